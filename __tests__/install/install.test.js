@@ -1,0 +1,45 @@
+const fs = require('node:fs');
+const { join } = require('node:path');
+const { root, writeFiles } = require('../../scripts/project');
+const { npmInstall, run, usePackedPackage } = require('../support/install');
+const { ESM, expectPass, fixturePath } = require('../support/jest');
+
+const outside = usePackedPackage();
+
+test.each([
+  ['jest@30', []],
+  ['jest@30', ['typescript@7']],
+  ['jest@30', ['typescript@6']],
+  ['jest@29', ['typescript@5']],
+])('the tarball works with %s and %j, with and without a tsconfig, and in ESM mode', async (jest, typescript) => {
+  const project = outside.project(fixturePath('typescript'));
+  await npmInstall(project, jest, '@types/jest', outside.tarball, ...typescript);
+  for (const compilerOptions of [undefined, { strict: true }, { strict: true, module: 'nodenext' }]) {
+    if (compilerOptions) writeFiles(project, { 'tsconfig.json': { compilerOptions } });
+    expect((await expectPass(project)).output).not.toMatch(/warn|deprecat/i);
+  }
+  await run(project, 'npm', 'pkg', 'set', 'type=module');
+  await expectPass(project, [], ESM);
+});
+
+test('the basics pass on Jest 29', async () => {
+  const project = outside.project(fixturePath('basics'));
+  await npmInstall(project, 'jest@29', 'jest-environment-jsdom@29', outside.tarball);
+  expect((await expectPass(project)).passed).toBeGreaterThan(30);
+});
+
+test('it installs from a git URL', async () => {
+  const repository = join(outside.folder, 'repository');
+  for (const file of (await run(root, 'git', 'ls-files', '--cached', '--others', '--exclude-standard')).split('\n')) {
+    if (fs.existsSync(join(root, file))) fs.cpSync(join(root, file), join(repository, file));
+  }
+  await run(
+    repository,
+    'sh',
+    '-c',
+    'git init -q && git add . && git -c user.name=t -c user.email=t@example.com commit -qm t',
+  );
+  const project = outside.project(fixturePath('typescript'));
+  await npmInstall(project, 'jest', '@types/jest', `git+file://${repository}`);
+  expect((await expectPass(project)).passed).toBe(4);
+});

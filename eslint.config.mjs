@@ -1,0 +1,29 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+export default typescript.config(
+  { ignores: ['dist', 'workbench'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: { ...globals.node } },
+    // Optional and heavy modules are required where they are first used.
+    rules: { '@typescript-eslint/no-require-imports': 'off', '@typescript-eslint/no-empty-object-type': 'off' },
+  },
+  {
+    files: ['src/**'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/consistent-type-imports': 'error',
+    },
+  },
+  {
+    // These run under Jest and the preset, whose globals they are there to exercise.
+    files: ['__tests__/**', 'examples/**'],
+    rules: { 'no-undef': 'off', '@typescript-eslint/no-explicit-any': 'off' },
+  },
+);

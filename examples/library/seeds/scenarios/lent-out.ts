@@ -1,0 +1,1 @@
+export const lentOut = { loans: [{ title: 'Dracula', member: 'member-2' }] };

@@ -1,0 +1,8 @@
+const project = (name) => ({
+  displayName: name,
+  testMatch: [`<rootDir>/__tests__/${name}/*.test.[jt]s`],
+  modulePathIgnorePatterns: ['<rootDir>/workbench/tmp', '<rootDir>/examples', '<rootDir>/__tests__/fixtures'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+});
+
+module.exports = { projects: ['unit', 'e2e', 'install'].map(project), testTimeout: 240_000, maxWorkers: 2 };

@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { messageOf, seedbedError } from '../support/errors';
+import { loadUserModule } from '../support/user-module';
+import type * as Schema from './schema';
+import type { ResolvedConfig, SeedbedConfig } from './types';
+
+const FILE_NAMES: string[] = ['ts', 'js', 'mjs', 'cjs'].map((extension) => `seedbed.config.${extension}`);
+
+export function findConfigFile(rootDir: string): string | undefined {
+  const files = FILE_NAMES.map((name) => join(rootDir, name)).filter((file) => existsSync(file));
+  if (files.length > 1) {
+    throw seedbedError(`${rootDir} has both ${files.map((file) => basename(file)).join(' and ')}. Keep one.`);
+  }
+  return files[0];
+}
+
+function readConfigFile(file: string): SeedbedConfig {
+  let exported: Record<string, unknown> | undefined;
+  try {
+    exported = loadUserModule(file);
+  } catch (error) {
+    throw seedbedError(`${file} could not be loaded: ${messageOf(error)}`, error);
+  }
+  const config = exported?.default ?? (exported?.__esModule ? undefined : exported);
+  const problem = (require('./schema') as typeof Schema).CONFIG_RULE(config, '');
+  if (problem) throw seedbedError(`${file}: ${problem}`);
+  return config as SeedbedConfig;
+}
+
+export function loadConfig(rootDir: string): ResolvedConfig {
+  const file = findConfigFile(rootDir);
+  const given = file ? readConfigFile(file) : {};
+  const seeds = resolve(rootDir, given.seeds?.replace(/^<rootDir>/, '.') ?? 'seeds');
+  if (given.seeds !== undefined && !existsSync(seeds)) {
+    throw seedbedError(`${file}: "seeds" names ${seeds}, which does not exist. Create it, or correct the setting.`);
+  }
+  return {
+    ...given,
+    rootDir,
+    file,
+    seeds,
+    isolation: given.isolation ?? 'test',
+    onSeedError: given.onSeedError ?? 'log',
+    env: given.env ?? {},
+    restoreEnv: given.restoreEnv ?? true,
+  };
+}

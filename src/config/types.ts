@@ -1,0 +1,18 @@
+export interface SeedbedConfig {
+  /** The seeds folder, relative to rootDir. Default: `seeds`. */
+  seeds?: string;
+  /** `'test'` resets after each test; `'suite'` lets the tests of a file build on each other. Default: `'test'`. */
+  isolation?: 'test' | 'suite';
+  /** `'log'` reports a seed that throws and runs the suite anyway; `'fail'` fails the suite. Default: `'log'`. */
+  onSeedError?: 'log' | 'fail';
+  /** Environment variables for every test. */
+  env?: Record<string, string | number | boolean | undefined>;
+  /** Whether `process.env` is restored like the other stores. Default: true. */
+  restoreEnv?: boolean;
+}
+
+export interface ResolvedConfig extends Required<SeedbedConfig> {
+  rootDir: string;
+  /** The config file, if there is one. */
+  file: string | undefined;
+}

@@ -1,0 +1,71 @@
+import { seedbedError } from '../support/errors';
+import { emptyTwin } from './copy';
+import { captureState, isUnchanged, writeState, type ObjectState } from './object-state';
+import { BYTES } from './slots';
+
+/** Objects that could not be restored in place, with the twins that took over from them. */
+export type Replacements = Map<object, object>;
+
+/** Everything reachable from a root, recorded object by object so that each can be restored in place. */
+export class Snapshot {
+  readonly states: ObjectState[] = [];
+  private replacementsSeen: number;
+
+  constructor(
+    root: object,
+    private readonly replacements: Replacements,
+  ) {
+    this.replacementsSeen = replacements.size;
+    const reached = new Set<object>([root]);
+    const reach = (value: unknown): void => {
+      if (typeof value === 'object' && value !== null) reached.add(value);
+    };
+    for (const target of reached) {
+      const state = captureState(target);
+      this.states.push(state);
+      state.values.forEach(reach);
+      if (state.slots !== BYTES) state.slotValues.forEach(reach);
+    }
+  }
+
+  get root(): object {
+    return (this.states[0] as ObjectState).target;
+  }
+
+  isCurrent(): boolean {
+    return this.replacementsSeen === this.replacements.size && this.states.every(isUnchanged);
+  }
+
+  restore(): void {
+    // A replacement changes what its parents must hold, and a frozen parent then needs replacing too.
+    do {
+      this.followReplacements();
+      for (const state of this.states) if (!isUnchanged(state) && !writeState(state)) this.replace(state.target);
+    } while (this.replacementsSeen !== this.replacements.size);
+  }
+
+  private replace(target: object): void {
+    const twin = emptyTwin(target);
+    if (!twin) {
+      throw seedbedError(
+        `a ${target.constructor.name} in dataStore was frozen or sealed and cannot be copied, so it cannot be ` +
+          'restored. Freeze a value of your own instead.',
+      );
+    }
+    this.replacements.set(target, twin);
+  }
+
+  private followReplacements(): void {
+    if (this.replacementsSeen === this.replacements.size) return;
+    this.replacementsSeen = this.replacements.size;
+    const latest = <T>(value: T): T => {
+      const twin = this.replacements.get(value as object);
+      return twin ? latest(twin as T) : value;
+    };
+    for (const state of this.states) {
+      state.target = latest(state.target);
+      state.values = state.values.map(latest);
+      state.slotValues = state.slotValues.map(latest);
+    }
+  }
+}

@@ -1,0 +1,6 @@
+import { requireJestDefault } from './jest/jest-packages';
+import { wrapEnvironment, type EnvironmentClass } from './jest/with-environment';
+
+const SeedbedJsdomEnvironment: EnvironmentClass = wrapEnvironment(requireJestDefault('jest-environment-jsdom'));
+
+export = SeedbedJsdomEnvironment;

@@ -1,0 +1,7 @@
+import { endRun } from './jest/run';
+
+async function globalTeardown(): Promise<void> {
+  endRun();
+}
+
+export = globalTeardown;

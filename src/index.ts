@@ -1,0 +1,94 @@
+// Test files import this inside their sandbox, where every module is loaded anew, so features load on first use.
+import type { ArtifactStorage } from './artifacts/artifact-storage';
+import type { SeedbedConfig } from './config/types';
+import { helper, sessionObject } from './jest/bridge';
+import type * as WithEnvironment from './jest/with-environment';
+import type * as WithSeedbed from './jest/with-seedbed';
+import type { Store } from './scope/store';
+import type { Seed, SeedDefinition, SeedFunction } from './seeds/types';
+import type { Loose } from './support/loose';
+
+export { ArtifactStorage } from './artifacts/artifact-storage';
+export { MockArtifactStorage } from './artifacts/mock-artifact-storage';
+export type { SeedbedConfig } from './config/types';
+export type { Store } from './scope/store';
+export type { Seed, SeedContext, SeedDefinition, SeedFunction } from './seeds/types';
+
+/** Augment this to type `dataStore`: `interface Collections { users: User[] }`. */
+export interface Collections {}
+
+/** Augment this to type `applySeed`, with each scenario's params: `interface Scenarios { admin: void }`. */
+export interface Scenarios {}
+
+type Named = keyof Collections extends never ? Record<string, Loose> : Collections;
+export type DataStore = keyof Collections extends never
+  ? LooseDataStore
+  : Omit<Loose[], keyof Collections> & Collections;
+interface LooseDataStore extends Array<Loose> {
+  [collection: string]: Loose;
+}
+
+/** Collections by name. */
+export type SeedData = Partial<Named>;
+
+type ScenarioName = keyof Scenarios extends never ? string : keyof Scenarios;
+type ParamsOf<Name> = Name extends keyof Scenarios ? Scenarios[Name] : Loose;
+type ParamsArgument<Params> = undefined extends Params ? [params?: Params] : [params: Params];
+
+interface ApplySeed {
+  <Name extends ScenarioName>(name: Name, ...params: ParamsArgument<ParamsOf<Name>>): void | Promise<void>;
+  <Params = Loose>(seed: SeedFunction<Params> | SeedDefinition<Params>, params?: Params): void | Promise<void>;
+  (data: SeedData & object): void;
+}
+
+/** Applies a scenario, replacing the collections that it names. Returns a promise only if the seed is async. */
+export const applySeed: ApplySeed = helper('applySeed');
+
+/** Empties `dataStore`, then runs `fill`. */
+export const seedData: <Result>(
+  fill: SeedFunction<Loose, Result>,
+) => Result extends PromiseLike<unknown> ? Promise<void> : void = helper('seedData');
+
+/** Names a seed from code. With `auto`, it runs before each suite, after the seeds folder. */
+export const registerSeed: (name: string, seed: Seed, options?: { auto?: boolean }) => void = helper('registerSeed');
+
+/** The named collections of `dataStore`, as one plain object. */
+export const getAppliedSeedData: () => Named = helper('getAppliedSeedData');
+
+/** Goes back to the state that the current scope began with. Await it if there is a database or an async store. */
+export const resetSeedData: () => void | Promise<void> = helper('resetSeedData');
+
+/** Lets the tests of this `describe` or file build on each other until it ends. */
+export const keepChanges: () => void = helper('keepChanges');
+
+/** Puts state of your own on the scope stack, for the rest of the test file. */
+export const registerStore: <Checkpoint>(store: Store<Checkpoint>) => void | Promise<void> = helper('registerStore');
+
+export const artifactStore: ArtifactStorage = sessionObject('artifactStore');
+
+export function defineConfig(config: SeedbedConfig): SeedbedConfig {
+  return config;
+}
+
+export function defineSeed<Params = Loose, Result = unknown>(
+  seed: SeedDefinition<Params, Result> | SeedFunction<Params, Result>,
+): SeedDefinition<Params, Result> {
+  if (typeof seed === 'function') return { run: seed };
+  const unknownKey = Object.keys(seed).find((key) => key !== 'needs' && key !== 'run');
+  if (unknownKey || typeof seed.run !== 'function') {
+    throw new Error(
+      `jest-seedbed: defineSeed takes { needs, run }, ${unknownKey ? `not "${unknownKey}"` : 'where run is a function'}.`,
+    );
+  }
+  return seed;
+}
+
+/** Adds jest-seedbed to a Jest config that has a preset, an environment or global hooks of its own. */
+export function withSeedbed<JestConfig extends object>(config: JestConfig = {} as JestConfig): JestConfig {
+  return (require('./jest/with-seedbed') as typeof WithSeedbed).addSeedbed(config) as JestConfig;
+}
+
+/** Adds our globals and scopes to a Jest environment class. */
+export function withSeedbedEnvironment<Base extends new (...args: Loose[]) => object>(base: Base): Base {
+  return (require('./jest/with-environment') as typeof WithEnvironment).wrapEnvironment(base as never) as never;
+}

@@ -1,0 +1,42 @@
+import type { Circus } from '@jest/types';
+
+export function titlesOf(node: Circus.TestEntry | Circus.DescribeBlock): string[] {
+  return node.parent ? [...titlesOf(node.parent), node.name] : [];
+}
+
+export function testsIn(block: Circus.DescribeBlock): Circus.TestEntry[] {
+  return block.children.flatMap((child) => (child.type === 'test' ? [child] : testsIn(child)));
+}
+
+/** Whether Jest will run this test, given `.skip`, `.only`, `.todo` and `-t`. */
+export function willRun(test: Circus.TestEntry, state: Circus.State): boolean {
+  for (let block: Circus.DescribeBlock | undefined = test.parent; block; block = block.parent) {
+    if (block.mode === 'skip') return false;
+  }
+  if (test.mode === 'skip' || test.mode === 'todo' || (state.hasFocusedTests && test.mode !== 'only')) return false;
+  return state.testNamePattern?.test(titlesOf(test).join(' ')) ?? true;
+}
+
+/** Adds lines to the message that Jest prints for a failed test. */
+export function annotateFailure(test: Circus.TestEntry, note: string): void {
+  const entry: unknown = test.errors[0];
+  const original: unknown = Array.isArray(entry) ? entry[0] : entry;
+  const { stack, message } = (original ?? {}) as Partial<Error>;
+  let annotated: unknown;
+  if (typeof original === 'string') annotated = `${original}\n\n${note}`;
+  else if (typeof stack === 'string' && !('generatedMessage' in (original as object))) {
+    const frames = stack.search(/\n\s+at .*(:\d+:\d+\)?|<anonymous>\))(\n|$)/);
+    const cut = frames < 0 ? stack.length : frames;
+    // One error may fail many tests, so the note goes on a stand-in that inherits from it.
+    annotated = Object.create(Object.getPrototypeOf(original) as object | null, {
+      ...Object.getOwnPropertyDescriptors(original),
+      message: { value: message, writable: true, configurable: true },
+      stack: { value: `${stack.slice(0, cut)}\n\n${note}${stack.slice(cut)}`, writable: true, configurable: true },
+    });
+  } else {
+    // Jest builds the text for node:assert errors and for other thrown values itself.
+    test.errors.push(Object.assign(new Error(note), { stack: note }));
+    return;
+  }
+  test.errors[0] = Array.isArray(entry) ? [annotated, entry[1]] : annotated;
+}

@@ -1,0 +1,54 @@
+import type { Store } from '../scope/store';
+import { seedbedError } from '../support/errors';
+import type { MaybePromise } from '../support/maybe-async';
+import { BRIDGE, GLOBAL_HELPERS, type Bridge } from './bridge';
+import type { Session } from './session';
+
+function createHelpers({ seeding, scopes, memory, realm }: Session): Bridge['helpers'] {
+  return {
+    seedData: (fill: unknown): unknown => seeding.reseed(fill),
+    applySeed: (seed: unknown, params?: unknown): unknown => seeding.apply(seed, params),
+    registerSeed: (name: unknown, seed: unknown, options?: { auto?: boolean }): void =>
+      seeding.register(name, seed, options?.auto === true),
+    getAppliedSeedData(): unknown {
+      seeding.touch();
+      return realm.builtins.Object.fromEntries(Object.entries(memory.collections()));
+    },
+    resetSeedData: (): MaybePromise<void> => scopes.reset(),
+    keepChanges(): void {
+      if (scopes.current.kind === 'test') {
+        throw seedbedError(
+          'keepChanges() was called inside a test. Call it in the describe body or at the top of the file.',
+        );
+      }
+      (seeding.declared ?? scopes.current).keepsChanges = true;
+    },
+    registerStore(store: Partial<Store> | undefined): MaybePromise<void> {
+      if (typeof store?.checkpoint !== 'function' || typeof store.restore !== 'function') {
+        throw seedbedError('registerStore takes an object with checkpoint() and restore(checkpoint).');
+      }
+      return scopes.register(store as Store);
+    },
+  };
+}
+
+/** Puts our globals in the sandbox, and returns the function that takes them out again. */
+export function installGlobals(session: Session): () => void {
+  const { global, realm } = session;
+  const helpers = Object.fromEntries(
+    Object.entries(createHelpers(session)).map(([name, work]) => [name, realm.expose(work)]),
+  );
+  const objects = { artifactStore: session.artifacts };
+  const bridge: Bridge = { ...objects, helpers, attach: (tools) => void (session.tools = tools) };
+  const values = {
+    ...objects,
+    [BRIDGE]: bridge,
+    ...Object.fromEntries(GLOBAL_HELPERS.map((name) => [name, helpers[name]])),
+  };
+
+  for (const name of Reflect.ownKeys(values)) {
+    Object.defineProperty(global, name, { value: Reflect.get(values, name), writable: true, configurable: true });
+  }
+  Object.defineProperty(global, 'dataStore', session.dataStoreProperty());
+  return (): void => [...Reflect.ownKeys(values), 'dataStore'].forEach((name) => Reflect.deleteProperty(global, name));
+}

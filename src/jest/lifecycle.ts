@@ -1,0 +1,140 @@
+import type { Circus } from '@jest/types';
+import { describeSeed } from '../seeds/seed';
+import type { Declared } from '../seeds/seeding';
+import { orElse, type MaybePromise } from '../support/maybe-async';
+import { annotateFailure, testsIn, titlesOf, willRun } from './circus';
+import { EarlyConcurrency } from './early-concurrency';
+import { rememberRealTimers, type WithRealTimers } from './real-timers';
+import type { Session } from './session';
+
+const RETRY_TIMES: symbol = Symbol.for('RETRY_TIMES');
+
+/** Turns jest-circus events into scopes. It never throws, since Jest would then lose the file's results. */
+export class Lifecycle {
+  private readonly declared: Map<Circus.DescribeBlock, Declared> = new Map();
+  private readonly entered: Set<Circus.DescribeBlock> = new Set();
+  private readonly earlyConcurrency: EarlyConcurrency = new EarlyConcurrency();
+  private readonly withRealTimers: WithRealTimers;
+  /** The tests in the current test scope: more than one if they are concurrent. */
+  private readonly running: Set<Circus.TestEntry> = new Set();
+  /** Holds the scope open between the tests of one concurrent group. */
+  private groupIsOpen: boolean = false;
+  /** Concurrent tests raise events at the same time, but scopes must open and close one at a time. */
+  private turn: Promise<void> = Promise.resolve();
+
+  constructor(private readonly session: Session) {
+    this.withRealTimers = rememberRealTimers(session.global);
+  }
+
+  handle(event: Circus.Event, state: Circus.State): MaybePromise<void> {
+    const { seeding } = this.session;
+    switch (event.name) {
+      case 'setup':
+        this.session.defaultTimeoutMs = state.testTimeout;
+        return;
+      case 'start_describe_definition':
+        return seeding.beginDescribeBody();
+      case 'finish_describe_definition':
+        this.declared.set(lastDefined(state), seeding.endDescribeBody());
+        return;
+      case 'run_start':
+        return this.earlyConcurrency.hold(testsIn(state.rootDescribeBlock));
+      case 'run_describe_start':
+        return this.enterDescribe(event.describeBlock, state);
+      case 'run_describe_finish':
+        return this.leaveDescribe(event.describeBlock, state);
+      case 'concurrent_tests_start':
+        this.groupIsOpen = true;
+        return;
+      case 'concurrent_tests_end':
+        this.groupIsOpen = false;
+        return this.inTurn(
+          () => this.leaveIfIdle(),
+          (error) => state.unhandledErrors.push(error),
+        );
+      case 'test_started':
+        return this.inTurn(
+          () => this.startTest(event.test, state),
+          (error) => event.test.errors.push(error),
+        );
+      case 'test_done':
+        return this.inTurn(
+          () => this.endTest(event.test),
+          (error) => event.test.errors.push(error),
+        );
+      default:
+    }
+  }
+
+  private inTurn(work: () => MaybePromise<void>, report: (error: unknown) => unknown): Promise<void> {
+    this.turn = this.turn.then(work).catch((error: unknown) => void report(error));
+    return this.turn;
+  }
+
+  private enterDescribe(block: Circus.DescribeBlock, state: Circus.State): MaybePromise<void> {
+    const tests = testsIn(block);
+    if (!tests.some((test) => willRun(test, state))) return;
+    this.entered.add(block);
+    return this.inTurn(
+      () => this.seedDescribe(block),
+      (error) => tests.filter((test) => willRun(test, state)).forEach((test) => test.errors.push(error)),
+    );
+  }
+
+  private async seedDescribe(block: Circus.DescribeBlock): Promise<void> {
+    const { scopes, seeding } = this.session;
+    const declared = this.declared.get(block);
+    if (declared) {
+      await scopes.enter('describe', titlesOf(block));
+      scopes.current.keepsChanges = declared.keepsChanges;
+      if (declared.requests.length === 0) return;
+    }
+    await this.withRealTimers(() => (declared ? seeding.seedDescribe(declared) : seeding.seedSuite()));
+    await scopes.markStart();
+  }
+
+  private leaveDescribe(block: Circus.DescribeBlock, state: Circus.State): MaybePromise<void> {
+    if (!this.entered.delete(block)) return;
+    return orElse(
+      () => this.session.scopes.leave(),
+      (error) => void state.unhandledErrors.push(error),
+    );
+  }
+
+  private async startTest(test: Circus.TestEntry, state: Circus.State): Promise<void> {
+    const { scopes } = this.session;
+    const row = this.earlyConcurrency.release(test, state);
+    for (const member of [test, ...row]) this.running.add(member);
+    try {
+      if (scopes.current.kind !== 'test') await scopes.enter('test', titlesOf(test));
+    } finally {
+      this.earlyConcurrency.launch(row, state.maxConcurrency);
+    }
+  }
+
+  private async endTest(test: Circus.TestEntry): Promise<void> {
+    const failed = test.errors.length > 0;
+    if (failed) this.explainFailure(test);
+    this.running.delete(test);
+    const retries = Number(this.session.global[RETRY_TIMES] ?? 0);
+    await this.leaveIfIdle(failed && test.invocations <= retries);
+  }
+
+  private leaveIfIdle(willRetry: boolean = false): MaybePromise<void> {
+    const { scopes } = this.session;
+    if (this.running.size > 0 || this.groupIsOpen || scopes.current.kind !== 'test') return;
+    return scopes.leave(willRetry);
+  }
+
+  private explainFailure(test: Circus.TestEntry): void {
+    const lines = this.session.seeding.runner.outcomes
+      .filter(({ failure }) => failure !== undefined)
+      .map(({ seed, failure }) => `Before this test, seed ${describeSeed(seed)} ${failure}`);
+    if (lines.length > 0) annotateFailure(test, lines.join('\n'));
+  }
+}
+
+/** Jest's own handler has already moved back to the parent, so the block that just ended is its last child. */
+function lastDefined(state: Circus.State): Circus.DescribeBlock {
+  return state.currentDescribeBlock.children.at(-1) as Circus.DescribeBlock;
+}

@@ -1,0 +1,29 @@
+import { resolveJestPackage } from './jest-packages';
+import { esmIsEnabled, isInModulePackage } from './module-kind';
+
+export interface Preset {
+  testEnvironment: string;
+  globalSetup: string;
+  globalTeardown: string;
+  setupFilesAfterEnv: string[];
+  transform: Record<string, string>;
+  resolver: string;
+  dependencyExtractor: string;
+  extensionsToTreatAsEsm?: string[];
+}
+
+export function createPreset(): Preset {
+  return {
+    testEnvironment: require.resolve('../environment'),
+    globalSetup: require.resolve('../globalSetup'),
+    globalTeardown: require.resolve('../globalTeardown'),
+    setupFilesAfterEnv: [require.resolve('../setup')],
+    transform: {
+      '\\.[cm]?tsx?$': require.resolve('./typescript-transformer'),
+      '\\.jsx?$': resolveJestPackage('babel-jest'),
+    },
+    resolver: require.resolve('./resolver'),
+    dependencyExtractor: require.resolve('./dependency-extractor'),
+    ...(esmIsEnabled && isInModulePackage(process.cwd()) ? { extensionsToTreatAsEsm: ['.ts', '.tsx', '.mts'] } : {}),
+  };
+}

@@ -1,0 +1,113 @@
+import type { Config } from '@jest/types';
+import { ScopedArtifacts } from '../artifacts/scoped-artifacts';
+import { MemoryStore } from '../data-store/memory-store';
+import { envStore } from '../scope/env-store';
+import { ScopeStack } from '../scope/scope-stack';
+import { OWN_STORE } from '../scope/store';
+import { Seeding } from '../seeds/seeding';
+import type { SeedContext } from '../seeds/types';
+import { seedbedError } from '../support/errors';
+import type { MaybePromise } from '../support/maybe-async';
+import { Realm } from '../support/realm';
+import type { SandboxTools } from './bridge';
+import { loadsAsEsm } from './module-kind';
+import type { Project } from './run';
+import { Variables } from './variables';
+
+export type SandboxGlobal = typeof globalThis & Record<symbol, unknown>;
+
+const JEST_TIMEOUT: symbol = Symbol.for('TEST_TIMEOUT_SYMBOL');
+
+/** All that belongs to one test file: its stores, its scopes and its seeds. */
+export class Session {
+  readonly realm: Realm;
+  readonly scopes: ScopeStack = new ScopeStack();
+  readonly memory: MemoryStore;
+  readonly artifacts: ScopedArtifacts;
+  readonly seeding: Seeding;
+  readonly variables: Variables;
+  tools: SandboxTools | undefined;
+  defaultTimeoutMs: number = 5000;
+
+  constructor(
+    readonly global: SandboxGlobal,
+    readonly project: Project,
+    readonly jestConfig: Config.ProjectConfig,
+    readonly testPath: string,
+  ) {
+    const { config } = project;
+    this.realm = new Realm(global);
+    this.variables = new Variables(global.process.env);
+    this.variables.set(config.env);
+    this.scopes.current.keepsChanges = config.isolation === 'suite';
+    this.memory = new MemoryStore(this.realm);
+    void this.scopes.register(this.memory, OWN_STORE);
+    if (config.restoreEnv) void this.scopes.register(envStore(global.process), OWN_STORE);
+    this.artifacts = new ScopedArtifacts(
+      this.realm,
+      () => this.seeding.touch(),
+      (store) => void this.scopes.register(store, OWN_STORE),
+    );
+    this.seeding = new Seeding(project.files, {
+      scopes: this.scopes,
+      memory: this.memory,
+      realm: this.realm,
+      failOnError: config.onSeedError === 'fail',
+      createContext: (params) => this.createSeedContext(params),
+      timeoutMs: () => (global[JEST_TIMEOUT] as number | undefined) ?? this.defaultTimeoutMs,
+      logError: (message) => global.console.error(`jest-seedbed: ${message}`),
+      warn: (message) => global.console.warn(`jest-seedbed: ${message}`),
+      load: (path) => this.loadModule(path),
+      isAsync: (path) => loadsAsEsm(path, jestConfig.extensionsToTreatAsEsm),
+      inSetupFile: () => this.inSetupFile(),
+    });
+  }
+
+  /** `dataStore` as a property that can be read and assigned, for the global object and for seed contexts. */
+  dataStoreProperty(): PropertyDescriptor {
+    return {
+      configurable: true,
+      get: (): unknown => {
+        this.seeding.touch();
+        return this.memory.array;
+      },
+      set: this.realm.expose((items: unknown): void => {
+        this.seeding.touch();
+        this.memory.assign(items);
+      }),
+    };
+  }
+
+  private createSeedContext(params: unknown): SeedContext {
+    const { Object: SandboxObject } = this.realm.builtins;
+    const context = Object.assign(new SandboxObject(), {
+      artifactStore: this.artifacts,
+      params: params ?? new SandboxObject(),
+    });
+    return Object.defineProperty(context, 'dataStore', { ...this.dataStoreProperty(), enumerable: true }) as never;
+  }
+
+  private loadModule(path: string): MaybePromise<{ exported: unknown }> {
+    if (!this.tools) {
+      throw seedbedError("seeds need our setup file. Set preset: 'jest-seedbed', or wrap the config in withSeedbed().");
+    }
+    if (!loadsAsEsm(path, this.jestConfig.extensionsToTreatAsEsm)) return { exported: this.tools.require(path) };
+    return this.tools.import(path).then((exported) => ({ exported }));
+  }
+
+  /** Jest gives no signal between the last setup file and the test file, so the call stack has to tell. */
+  private inSetupFile(): boolean {
+    if (!this.tools) return true;
+    const setupFiles = this.jestConfig.setupFilesAfterEnv;
+    if (setupFiles.length === 1) return false;
+    const { prepareStackTrace, stackTraceLimit } = Error;
+    try {
+      Error.stackTraceLimit = Infinity;
+      Error.prepareStackTrace = (_, frames): unknown => frames.map((frame) => frame.getFileName());
+      const callers = new Error().stack as unknown as string[];
+      return !callers.includes(this.testPath) && setupFiles.some((file) => callers.includes(file));
+    } finally {
+      Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+    }
+  }
+}

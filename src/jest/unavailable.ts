@@ -1,0 +1,17 @@
+import { GLOBAL_HELPERS, helper, missingEnvironment, sessionObject } from './bridge';
+
+/** Under another environment the file still runs, and only using one of our globals fails. */
+export function explainMissingGlobals(): void {
+  const define = (name: string, value: unknown): void => {
+    if (!(name in globalThis)) Object.defineProperty(globalThis, name, { value, writable: true, configurable: true });
+  };
+  const refuse = (): never => {
+    throw missingEnvironment('dataStore');
+  };
+  for (const name of GLOBAL_HELPERS) define(name, helper(name));
+  define('artifactStore', sessionObject('artifactStore'));
+  // Jest inspects the globals' symbols when it cleans up, and that must not throw.
+  const readUnlessSymbol = (_: object, key: string | symbol): undefined =>
+    typeof key === 'symbol' ? undefined : refuse();
+  define('dataStore', new Proxy([], { get: readUnlessSymbol, set: refuse }));
+}

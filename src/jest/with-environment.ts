@@ -1,0 +1,45 @@
+import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from '@jest/environment';
+import type { Circus } from '@jest/types';
+import { andThen, type MaybePromise } from '../support/maybe-async';
+import { installGlobals } from './install-globals';
+import { Lifecycle } from './lifecycle';
+import { projectAt } from './run';
+import { Session, type SandboxGlobal } from './session';
+
+export type EnvironmentClass = new (config: JestEnvironmentConfig, context: EnvironmentContext) => JestEnvironment;
+type Handler = (event: Circus.Event, state: Circus.State) => MaybePromise<void>;
+
+const WRAPPED: unique symbol = Symbol.for('jest-seedbed.environment');
+
+export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
+  if (WRAPPED in Base) return Base;
+  return class SeedbedEnvironment extends Base {
+    static readonly [WRAPPED]: boolean = true;
+    readonly #session: Session;
+    readonly #removeGlobals: () => void;
+
+    constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
+      super(config, context);
+      const { projectConfig } = config;
+      const global = this.global as unknown as SandboxGlobal;
+      this.#session = new Session(global, projectAt(projectConfig.rootDir), projectConfig, context.testPath);
+      this.#removeGlobals = installGlobals(this.#session);
+
+      // Wrapping the instance's handler keeps us running under a subclass that never calls `super`.
+      const lifecycle = new Lifecycle(this.#session);
+      const theirs = (this.handleTestEvent as Handler | undefined)?.bind(this);
+      const handler: Handler = (event, state) => {
+        if (!theirs) return lifecycle.handle(event, state);
+        if (event.name === 'test_done') return andThen(theirs(event, state), () => lifecycle.handle(event, state));
+        return andThen(lifecycle.handle(event, state), () => theirs(event, state));
+      };
+      this.handleTestEvent = handler as JestEnvironment['handleTestEvent'];
+    }
+
+    override async teardown(): Promise<void> {
+      this.#removeGlobals();
+      this.#session.variables.putBack();
+      await super.teardown();
+    }
+  };
+}

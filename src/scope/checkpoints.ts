@@ -1,0 +1,50 @@
+import { isThenable, andThen, together, type MaybePromise } from '../support/maybe-async';
+import type { Store, StoreTraits } from './store';
+
+export interface RegisteredStore extends StoreTraits {
+  store: Store;
+}
+
+/** One moment in time: a checkpoint of each store. */
+export class Checkpoints {
+  private readonly taken: Map<RegisteredStore, unknown> = new Map();
+
+  /** Takes a checkpoint of each of these stores that has none yet. */
+  take(stores: readonly RegisteredStore[]): MaybePromise<void> {
+    const missing = stores.filter((entry) => !this.taken.has(entry));
+    return together(missing.map((entry) => (): unknown => this.takeOne(entry)));
+  }
+
+  /** Restores every store even if one fails, and forgets the checkpoints that are now used up. */
+  restore(): MaybePromise<void> {
+    return together(
+      [...this.taken].reverse().map(([entry, checkpoint]) => (): unknown => {
+        if (!entry.reusable) this.taken.delete(entry);
+        return andThen(checkpoint, (value) => entry.store.restore(value));
+      }),
+    );
+  }
+
+  emptied(): this {
+    this.taken.clear();
+    return this;
+  }
+
+  of<Checkpoint>(store: Store<Checkpoint>): Checkpoint | undefined {
+    for (const [entry, checkpoint] of this.taken) if (entry.store === store) return checkpoint as Checkpoint;
+    return undefined;
+  }
+
+  private takeOne(entry: RegisteredStore): unknown {
+    const checkpoint = entry.store.checkpoint();
+    this.taken.set(entry, checkpoint);
+    if (!isThenable(checkpoint)) return undefined;
+    return checkpoint.then(
+      (value) => this.taken.set(entry, value),
+      (error: unknown) => {
+        this.taken.delete(entry);
+        throw error;
+      },
+    );
+  }
+}

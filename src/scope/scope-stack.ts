@@ -1,0 +1,99 @@
+import { andThen, orElse, together, type MaybePromise } from '../support/maybe-async';
+import { Checkpoints, type RegisteredStore } from './checkpoints';
+import type { Store, StoreTraits } from './store';
+
+export interface Scope {
+  readonly kind: 'file' | 'describe' | 'test';
+  /** The titles from the file down to this scope. */
+  readonly titles: readonly string[];
+  /** Restored when the scope ends. */
+  readonly entry: Checkpoints;
+  /** Where a reset goes back to: the entry, or just after the scope's own seeds. */
+  start: Checkpoints;
+  /** Scopes inside this one leave their changes behind. */
+  keepsChanges: boolean;
+}
+
+/** The file, each `describe` and each test: entering takes a checkpoint of every store, and leaving restores it. */
+export class ScopeStack {
+  private readonly stores: RegisteredStore[] = [];
+  private readonly scopes: Scope[] = [newScope('file', [], new Checkpoints())];
+  private readonly attempts: Set<Checkpoints> = new Set();
+  /** Nothing runs between two sibling tests, so the second can begin from the checkpoints of the first. */
+  private justRestored: Checkpoints | undefined;
+
+  get current(): Scope {
+    return this.scopes.at(-1) as Scope;
+  }
+
+  /** A store that arrives late goes back, in every open scope, to the state that it arrived with. */
+  register(store: Store, traits: StoreTraits = {}): MaybePromise<void> {
+    if (this.stores.some((known) => known.store === store)) return;
+    const entry = { store, ...traits };
+    this.stores.push(entry);
+    const open = new Set([...this.scopes.flatMap((scope) => [scope.entry, scope.start]), ...this.attempts]);
+    if (traits.endsWithFile) open.delete((this.scopes[0] as Scope).entry);
+    return together([...open].map((checkpoints) => (): unknown => checkpoints.take([entry])));
+  }
+
+  enter(kind: 'describe' | 'test', titles: readonly string[]): MaybePromise<void> {
+    const entry = (kind === 'test' ? this.justRestored : undefined) ?? new Checkpoints();
+    this.justRestored = undefined;
+    this.scopes.push(newScope(kind, titles, entry));
+    return entry.take(this.stores);
+  }
+
+  /** `evenIfKept` is for an attempt that will be retried: the retry starts clean whatever the isolation. */
+  leave(evenIfKept: boolean = false): MaybePromise<void> {
+    const scope = this.current;
+    if (scope.kind !== 'file') this.scopes.pop();
+    this.justRestored = undefined;
+    if (scope.kind !== 'file' && !evenIfKept && this.scopes.some((outer) => outer.keepsChanges)) return;
+    return andThen(scope.entry.restore(), () => {
+      if (scope.kind === 'test') this.justRestored = scope.entry;
+    });
+  }
+
+  markStart(): MaybePromise<void> {
+    this.current.start = new Checkpoints();
+    return this.current.start.take(this.stores);
+  }
+
+  /** Goes back to where the current scope began. Tests that build on each other count as one scope. */
+  reset(): MaybePromise<void> {
+    const target = this.scopes.find((scope) => scope.keepsChanges) ?? this.current;
+    const inner = this.scopes.slice(this.scopes.indexOf(target) + 1);
+    return andThen(target.start.restore(), () => {
+      // The inner scopes' checkpoints describe a future that has just been undone.
+      for (const scope of inner) scope.start = scope.entry.emptied();
+      return together([target, ...inner].map((scope) => (): unknown => scope.start.take(this.stores)));
+    });
+  }
+
+  /**
+   * Runs `work`, and undoes what it did if it fails. Work that must start in this tick cannot wait for the
+   * checkpoints of async stores, which then have to order it behind their checkpoint themselves.
+   */
+  attempt(work: () => unknown, canWait: boolean): MaybePromise<unknown> {
+    const before = new Checkpoints();
+    this.attempts.add(before);
+    // A checkpoint that fails here fails again at the next scope, where it is reported.
+    const taken = orElse(
+      () => before.take(this.stores),
+      () => undefined,
+    );
+    return orElse(
+      () => andThen(canWait ? andThen(taken, work) : work(), () => this.attempts.delete(before)),
+      (error) => {
+        this.attempts.delete(before);
+        return andThen(before.restore(), () => {
+          throw error;
+        });
+      },
+    );
+  }
+}
+
+function newScope(kind: Scope['kind'], titles: readonly string[], entry: Checkpoints): Scope {
+  return { kind, titles, entry, start: entry, keepsChanges: false };
+}

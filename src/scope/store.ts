@@ -1,0 +1,17 @@
+/** Anything that can be put back as it was. Either method may be async. */
+export interface Store<Checkpoint = unknown> {
+  /** Called when a scope begins. */
+  checkpoint(): Checkpoint | Promise<Checkpoint>;
+  /** Called at most once for each checkpoint, latest first. Some checkpoints are never restored. */
+  restore(checkpoint: Checkpoint): unknown;
+}
+
+/** What our own stores promise beyond `Store`, so that the stack can skip work. */
+export interface StoreTraits {
+  /** A checkpoint stays valid after it has been restored. */
+  reusable?: boolean;
+  /** The state is thrown away with the test file, so there is nothing to put back then. */
+  endsWithFile?: boolean;
+}
+
+export const OWN_STORE: StoreTraits = { reusable: true, endsWithFile: true };

@@ -1,0 +1,125 @@
+import type { Store } from '../scope/store';
+import { andThen, inOrder, orElse, type MaybePromise } from '../support/maybe-async';
+import { suggest } from '../support/suggest';
+import { isModule, type SeedFile, type SeedFiles } from './discover';
+import { autoSeedFrom, scenariosFrom } from './from-module';
+import { collectionName, describeSeed, isMisuse, misuse, type NamedSeed } from './seed';
+
+export interface SeedLoader {
+  /** Loads a module as the test file would. ES modules give a promise. */
+  load(path: string): MaybePromise<{ exported: unknown }>;
+  isAsync(path: string): boolean;
+  warn(message: string): void;
+}
+
+type Registered = ReadonlyMap<string, NamedSeed>;
+
+/** Every seed by name. Files are loaded on demand; seeds registered in code follow the scopes. */
+export class SeedCatalog implements Store<Registered> {
+  private readonly fromFiles: Map<string, NamedSeed> = new Map();
+  private registered: Registered = new Map();
+  private readonly brokenScenarios: NamedSeed[] = [];
+  private unloadedScenarios: SeedFile[];
+  private clash: Error | undefined;
+
+  constructor(
+    private readonly files: SeedFiles,
+    private readonly loader: SeedLoader,
+  ) {
+    this.unloadedScenarios = files.scenarios;
+  }
+
+  checkpoint(): Registered {
+    return this.registered;
+  }
+
+  restore(registered: Registered): void {
+    this.registered = registered;
+  }
+
+  get needsAsyncLoading(): boolean {
+    return [...this.files.auto, ...this.files.scenarios].some(({ path }) => this.loader.isAsync(path));
+  }
+
+  /** Loads the seeds that run before each suite, and the scenarios that could not be loaded on demand. */
+  loadAuto(): MaybePromise<NamedSeed[]> {
+    const auto: NamedSeed[] = [];
+    const loaded = inOrder(this.files.auto, (file) =>
+      andThen(
+        this.load(file, (exported) => [autoSeedFrom(file, exported) ?? []].flat()),
+        (seeds) => auto.push(...seeds),
+      ),
+    );
+    return andThen(
+      andThen(loaded, () => (this.needsAsyncLoading ? this.loadScenarios() : undefined)),
+      () => auto,
+    );
+  }
+
+  register(seed: NamedSeed): void {
+    this.refuseDuplicate(seed);
+    this.registered = new Map(this.registered).set(seed.name, seed);
+  }
+
+  find(name: string, neededBy?: NamedSeed): NamedSeed {
+    void this.loadScenarios();
+    if (this.clash) throw this.clash;
+    const all = [...this.fromFiles.values(), ...this.registered.values()];
+    const exact = all.find((seed) => seed.name === name);
+    const matches = exact ? [exact] : all.filter((seed) => collectionName(seed.name) === name);
+    if (matches.length === 1) return matches[0] as NamedSeed;
+    if (matches.length > 1)
+      throw misuse(`"${name}" could mean ${matches.map(describeSeed).join(' or ')}. Use the full name.`);
+    // The name may be an export of a file that could not be loaded, and then that failure is the one to report.
+    if (this.brokenScenarios[0]) return { ...this.brokenScenarios[0], name };
+    const asker = neededBy ? `, which ${describeSeed(neededBy)} needs` : '';
+    const names = all.map((seed) => seed.name);
+    throw misuse(`there is no seed named "${name}"${asker}. ${suggest(name, names)}`);
+  }
+
+  private loadScenarios(): MaybePromise<void> {
+    const files = this.unloadedScenarios;
+    this.unloadedScenarios = [];
+    return inOrder(files, (file) => this.load(file, (exported) => scenariosFrom(file, exported)));
+  }
+
+  private load(file: SeedFile, toSeeds: (exported: unknown) => NamedSeed[]): MaybePromise<NamedSeed[]> {
+    const read = (): MaybePromise<NamedSeed[]> =>
+      isModule(file) ? andThen(this.loader.load(file.path), ({ exported }) => toSeeds(exported)) : [];
+    return andThen(
+      orElse(read, (error) => [this.brokenSeed(file, error)]),
+      (seeds) => {
+        if (seeds.length === 0) {
+          this.loader.warn(
+            `${file.file} yields no seed. Export data or a default function from it, or start its name with "_".`,
+          );
+        }
+        for (const seed of seeds) {
+          this.refuseDuplicate(seed, true);
+          this.fromFiles.set(seed.name, seed);
+        }
+        return seeds;
+      },
+    );
+  }
+
+  /** A file that cannot be loaded fails when it is run, like any other seed. */
+  private brokenSeed(source: SeedFile, error: unknown): NamedSeed {
+    if (isMisuse(error)) throw (this.clash = error as Error);
+    const run = (): never => {
+      throw error;
+    };
+    const seed = { name: source.name, file: source.file, needs: [], run };
+    if (this.files.scenarios.includes(source)) this.brokenScenarios.push(seed);
+    return seed;
+  }
+
+  private refuseDuplicate(seed: NamedSeed, lasting: boolean = false): void {
+    const other = this.fromFiles.get(seed.name) ?? this.registered.get(seed.name);
+    if (!other) return;
+    const places = [other, seed].map(({ file }) => file ?? 'a registerSeed call').join(' and ');
+    const error = misuse(`two seeds are named "${seed.name}": in ${places}. Rename one.`);
+    if (lasting) this.clash = error;
+    throw error;
+  }
+}

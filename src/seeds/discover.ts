@@ -1,0 +1,42 @@
+import { extname, join, relative } from 'node:path';
+import type { ResolvedConfig } from '../config/types';
+import { listFiles } from '../support/files';
+
+export interface SeedFile {
+  /** The path below its own folder, without the extension. */
+  name: string;
+  path: string;
+  /** The path from rootDir, for messages. */
+  file: string;
+  /** In lower case, without the dot. */
+  extension: string;
+}
+
+export interface SeedFiles {
+  auto: SeedFile[];
+  scenarios: SeedFile[];
+  database: SeedFile[];
+}
+
+const NOT_A_SEED =
+  /^[_.]|^~\$|~$|^(readme|licen[cs]e)(\.|$)|\.(d|test|spec)\.[cm]?[jt]sx?$|\.(md|txt|map|snap)$|^thumbs\.db$/i;
+
+export function isModule({ extension }: SeedFile): boolean {
+  return /^[cm]?[jt]sx?$/.test(extension);
+}
+
+export function discoverSeeds({ seeds, rootDir }: ResolvedConfig): SeedFiles {
+  const found: SeedFiles = { auto: [], scenarios: [], database: [] };
+  for (const inner of listFiles(seeds, (name) => NOT_A_SEED.test(name))) {
+    const folder = /^(scenarios|database)\//.exec(inner)?.[1] as 'scenarios' | 'database' | undefined;
+    const path = join(seeds, inner);
+    const extension = extname(inner);
+    found[folder ?? 'auto'].push({
+      name: inner.slice(folder ? folder.length + 1 : 0, inner.length - extension.length),
+      path,
+      file: relative(rootDir, path).replaceAll('\\', '/'),
+      extension: extension.slice(1).toLowerCase(),
+    });
+  }
+  return found;
+}

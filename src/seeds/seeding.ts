@@ -1,0 +1,160 @@
+import { deepCopy } from '../data-store/copy';
+import type { MemoryStore, NamedData } from '../data-store/memory-store';
+import { OWN_STORE } from '../scope/store';
+import { inOrder, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
+import type { Realm } from '../support/realm';
+import { SeedCatalog, type SeedLoader } from './catalog';
+import type { SeedFiles } from './discover';
+import { SeedRunner, UNNAMED, type SeedHost } from './runner';
+import { SuiteSchedule, type SeedRequest } from './schedule';
+import { misuse, toSeed, type NamedSeed } from './seed';
+
+export interface SeedingHost extends Omit<SeedHost, 'applyData' | 'clearData'>, SeedLoader {
+  memory: MemoryStore;
+  realm: Realm;
+  /** True while a setup file, rather than the test file, is being evaluated. */
+  inSetupFile(): boolean;
+}
+
+/** What a `describe` body asked for, to be applied when that `describe` runs. */
+export interface Declared {
+  requests: SeedRequest[];
+  keepsChanges: boolean;
+  undoPreviews: (() => void)[];
+}
+
+/** Decides when a seed runs: now, with the file's seeds, or when its `describe` begins. */
+export class Seeding {
+  readonly runner: SeedRunner;
+  private readonly catalog: SeedCatalog;
+  private readonly schedule: SuiteSchedule;
+  private readonly declaring: Declared[] = [];
+  private readonly previewed: Map<NamedData, NamedData> = new Map();
+  private loading: boolean = true;
+
+  constructor(
+    files: SeedFiles,
+    private readonly host: SeedingHost,
+  ) {
+    this.catalog = new SeedCatalog(files, host);
+    this.runner = new SeedRunner(this.catalog, {
+      ...host,
+      applyData: (data) => this.applyData(data),
+      clearData: () => host.memory.clear(),
+    });
+    this.schedule = new SuiteSchedule(this.catalog, this.runner, (seed) => void this.preview(seed));
+    void host.scopes.register(this.catalog, OWN_STORE);
+    void host.scopes.register(this.runner, OWN_STORE);
+  }
+
+  /** Called whenever a store is used, so that a file that is still loading finds its data there. */
+  touch(): void {
+    if (!this.loading || this.schedule.hasStarted || !this.canStartEarly()) return;
+    // A failure is kept by the schedule and reported when the suite begins.
+    void orElse(
+      () => this.schedule.advance(),
+      () => undefined,
+    );
+  }
+
+  apply(nameOrSeed: unknown, params?: unknown): unknown {
+    if (typeof nameOrSeed === 'string') return this.request({ seed: () => this.catalog.find(nameOrSeed), params });
+    const seed = toSeed(UNNAMED, nameOrSeed);
+    if (Array.isArray(nameOrSeed))
+      throw misuse('applySeed needs a name for this array: write applySeed({ name: [...] }).');
+    return this.request({ seed: () => seed, params });
+  }
+
+  register(name: unknown, value: unknown, auto: boolean): void {
+    if (typeof name !== 'string' || name === '') throw misuse('registerSeed takes a name and then the seed.');
+    const seed = toSeed(name, value);
+    this.catalog.register(seed);
+    if (!auto) return;
+    if (this.loading && this.declaring.length === 0 && !this.schedule.hasStarted) {
+      this.schedule.add({ seed: () => seed, once: true });
+    } else this.request({ seed: () => seed });
+  }
+
+  /** `seedData`: empties the data store, then runs the function. */
+  reseed(fill: unknown): unknown {
+    if (typeof fill !== 'function') throw misuse('seedData takes a function that fills dataStore.');
+    const seed = { ...toSeed(UNNAMED, fill), clearsStore: true };
+    // In a setup file it runs ahead of the seeds folder, whose data it would otherwise wipe.
+    if (!this.loading || !this.host.inSetupFile()) return this.request({ seed: () => seed });
+    return this.schedule.after(this.runner.apply(seed));
+  }
+
+  /** The `describe` whose body is being evaluated, if any. */
+  get declared(): Declared | undefined {
+    return this.declaring.at(-1);
+  }
+
+  beginDescribeBody(): void {
+    this.declaring.push({ requests: [], keepsChanges: false, undoPreviews: [] });
+  }
+
+  endDescribeBody(): Declared {
+    const declared = this.declaring.pop() as Declared;
+    for (const undo of declared.undoPreviews.reverse()) undo();
+    return declared;
+  }
+
+  seedSuite(): MaybePromise<void> {
+    this.loading = false;
+    return this.schedule.finish();
+  }
+
+  seedDescribe({ requests }: Declared): MaybePromise<void> {
+    return inOrder(requests, (request) => this.runner.apply(request.seed(), request.params, true));
+  }
+
+  private canStartEarly(): boolean {
+    return !this.catalog.needsAsyncLoading && !this.host.inSetupFile();
+  }
+
+  private request(request: SeedRequest): unknown {
+    if (!this.loading || this.schedule.isRunning || this.runner.isExecuting) {
+      return this.runner.apply(request.seed(), request.params);
+    }
+    if (!this.declared) this.schedule.add(request);
+    else this.declared.requests.push(request);
+    if (!this.canStartEarly()) return this.whenAwaited();
+    if (!this.declared) return quietly(this.schedule.advance());
+    this.touch();
+    const seed = request.seed();
+    this.runner.plan(seed);
+    this.declared.undoPreviews.push(this.preview(seed));
+    return undefined;
+  }
+
+  /** ES modules load asynchronously: `await applySeed(...)` at the top of one starts the seeds, a bare call waits. */
+  private whenAwaited(): PromiseLike<void> {
+    const seedNow = async (): Promise<void> => {
+      const wasLoading = this.loading;
+      try {
+        await this.seedSuite();
+      } finally {
+        this.loading = wasLoading;
+      }
+    };
+    return { then: (resolve, reject) => seedNow().then(resolve, reject) };
+  }
+
+  /** Shows a seed's data early. The same copy is applied later, so references taken now stay good. */
+  private preview({ data }: NamedSeed): () => void {
+    if (!data) return (): void => undefined;
+    const copy = deepCopy(data, this.host.realm);
+    this.previewed.set(data, copy);
+    return this.host.memory.apply(copy);
+  }
+
+  private applyData(data: NamedData): void {
+    this.host.memory.apply(this.previewed.get(data) ?? deepCopy(data, this.host.realm));
+    this.previewed.delete(data);
+  }
+}
+
+/** The schedule reports its own failure when the suite begins, so nobody has to await this. */
+function quietly(result: MaybePromise<void>): MaybePromise<void> {
+  return isThenable(result) ? result.catch(() => undefined) : result;
+}

@@ -1,0 +1,21 @@
+import type { ArtifactStorage } from '../artifacts/artifact-storage';
+import type { DataStore, SeedData } from '../index';
+import type { Loose } from '../support/loose';
+
+export interface SeedContext<Params = Loose> {
+  dataStore: DataStore;
+  artifactStore: ArtifactStorage;
+  /** The second argument of `applySeed`, or `{}`. */
+  params: Params;
+}
+
+/** A seed written as code. A plain object that it returns is applied as data. */
+export type SeedFunction<Params = Loose, Result = unknown> = (context: SeedContext<Params>, params: Params) => Result;
+
+export interface SeedDefinition<Params = Loose, Result = unknown> {
+  /** Seeds to run first, each once. */
+  needs?: readonly string[];
+  run: SeedFunction<Params, Result>;
+}
+
+export type Seed<Params = Loose> = SeedFunction<Params> | SeedDefinition<Params> | SeedData;

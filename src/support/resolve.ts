@@ -1,0 +1,8 @@
+/** Resolves a package from the first folder that has it. */
+export function resolveFrom(request: string, ...folders: string[]): string | undefined {
+  try {
+    return require.resolve(request, { paths: folders });
+  } catch {
+    return undefined;
+  }
+}
