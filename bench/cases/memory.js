@@ -44,13 +44,13 @@ async function wholeRun() {
   );
 }
 
-async function restore() {
+async function restore(label, extras) {
   const rows = range(10_000, (id) => ({
     id,
     name: `user ${id}`,
-    joined: new Date(id),
-    address: { city: `city ${id}`, zip: id },
-    tags: ['a', 'b'],
+    email: `${id}@example.com`,
+    address: { city: `city ${id}`, geo: { lat: id / 7, lng: id / 3 } },
+    ...extras(id),
   }));
   const memory = new MemoryStore(new Realm(globalThis));
   memory.apply({ rows });
@@ -62,7 +62,7 @@ async function restore() {
   };
   const [ours, clone] = await race([changeAndRestore, () => time(() => structuredClone(rows))], 51, 10);
   report(
-    'restoring 10,000 nested rows, times faster than structuredClone',
+    `restoring 10,000 ${label}, times faster than structuredClone`,
     clone / ours,
     { atLeast: 5 },
     { 'ours ms': ours, 'structuredClone ms': clone },
@@ -85,7 +85,8 @@ async function heap() {
 }
 
 module.exports = async () => {
-  await restore();
+  await restore('nested rows', () => ({}));
+  await restore('nested rows that each hold a Date and a list', (id) => ({ joined: new Date(id), tags: ['a', 'b'] }));
   await wholeRun();
   await heap();
 };

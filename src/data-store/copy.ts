@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isPlainObject, setOwn, tagOf } from '../support/objects';
+import { isPlainObject, ownKeys, setOwn, tagOf } from '../support/objects';
 import type { Realm } from '../support/realm';
 import { BYTES, slotsOf } from './slots';
 
@@ -68,7 +68,7 @@ export function deepCopy<T>(root: T, { builtins }: Realm): T {
         slots === BYTES ? slots.read(source as never) : slots.read(source as never).map(copyOf),
       );
     if (slots === BYTES || types.isRegExp(source)) continue;
-    for (const key of Reflect.ownKeys(source)) {
+    for (const key of ownKeys(source)) {
       const property = Object.getOwnPropertyDescriptor(source, key) as PropertyDescriptor;
       if (Array.isArray(source) && key === 'length') (copy as unknown[]).length = source.length;
       else if (!('value' in property)) Object.defineProperty(copy, key, { ...property, configurable: true });

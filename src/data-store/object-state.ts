@@ -1,7 +1,7 @@
-import { isPlainObject } from '../support/objects';
+import { isPlainObject, ownKeys } from '../support/objects';
 import { BYTES, slotsMatch, slotsOf, type Slots } from './slots';
 
-const { getOwnPropertyDescriptor, getOwnPropertyNames, getOwnPropertySymbols, getPrototypeOf, isExtensible } = Object;
+const { getOwnPropertyDescriptor, getPrototypeOf, isExtensible } = Object;
 
 /** What one object held at one moment, one level deep. */
 export interface ObjectState {
@@ -27,7 +27,7 @@ function isOrdinary({ writable, enumerable, configurable }: PropertyDescriptor, 
 export function captureState(target: object): ObjectState {
   const isArray = Array.isArray(target);
   const slots = isArray || isPlainObject(target) ? undefined : slotsOf(target);
-  const keys = slots === BYTES ? NONE : Reflect.ownKeys(target);
+  const keys = slots === BYTES ? NONE : ownKeys(target);
   const descriptors = keys.map((key) => getOwnPropertyDescriptor(target, key) as PropertyDescriptor);
   const unusual = descriptors.filter((descriptor, index) => !isOrdinary(descriptor, keys[index] as PropertyKey)).length;
   const isList = isArray && unusual === 1 && keys.length === target.length + 1 && keys.at(-1) === 'length';
@@ -45,28 +45,11 @@ export function captureState(target: object): ObjectState {
   };
 }
 
-/** Runs for every object after every test, so it is written for speed. A false "changed" only costs a rewrite. */
 export function isUnchanged(state: ObjectState): boolean {
-  const { target, keys, values } = state;
+  const { target } = state;
   if (isExtensible(target) !== state.extensible || getPrototypeOf(target) !== state.prototype) return false;
   if (state.slots && !slotsMatch(state.slots, target, state.slotValues)) return false;
-  if (state.shape === 'other') return state.slots === BYTES || hasSameProperties(state);
-  if (state.shape === 'list') {
-    const list = target as unknown[];
-    const length = values.length - 1;
-    if (list.length !== length || getOwnPropertyNames(list).length !== length + 1) return false;
-    for (let index = 0; index < length; index++) if (!Object.is(list[index], values[index])) return false;
-  } else {
-    let index = 0;
-    for (const key in target) {
-      if (key !== keys[index] || !Object.is((target as Record<string, unknown>)[key], values[index])) {
-        return hasSameProperties(state);
-      }
-      index++;
-    }
-    if (index !== keys.length || getOwnPropertyNames(target).length !== index) return false;
-  }
-  return getOwnPropertySymbols(target).length === 0;
+  return state.slots === BYTES || hasSameProperties(state);
 }
 
 function descriptorAt(state: ObjectState, index: number): PropertyDescriptor {
@@ -78,7 +61,8 @@ function descriptorAt(state: ObjectState, index: number): PropertyDescriptor {
 }
 
 function hasSameProperties(state: ObjectState): boolean {
-  const keys = Reflect.ownKeys(state.target);
+  if (state.shape === 'list' && (state.target as unknown[]).length !== state.values.length - 1) return false;
+  const keys = ownKeys(state.target);
   if (keys.length !== state.keys.length) return false;
   return keys.every((key, index) => {
     const now = getOwnPropertyDescriptor(state.target, key) as PropertyDescriptor;
@@ -104,14 +88,17 @@ export function writeState(state: ObjectState): boolean {
   if (state.slots === BYTES) return true;
 
   if (state.shape === 'list' && Reflect.set(target, 'length', values.length - 1)) {
-    for (let index = 0; index < values.length - 1; index++) {
-      if (!Object.is((target as unknown[])[index], values[index])) Reflect.set(target, index, values[index]);
+    const list = target as unknown[];
+    for (let index = 0; index < list.length; index++) {
+      if (list[index] === undefined || !Object.is(list[index], values[index])) {
+        if (!Reflect.defineProperty(list, index, descriptorAt(state, index))) return false;
+      }
     }
-    if (isUnchanged(state)) return true;
+    if (ownKeys(list).length === keys.length) return true;
   }
 
   // Keys keep the order in which they were added, so all that follow the first difference are added again.
-  const present = Reflect.ownKeys(target);
+  const present = ownKeys(target);
   const firstDifference = present.findIndex((key, index) => key !== keys[index]);
   for (const key of firstDifference < 0 ? NONE : present.slice(firstDifference).reverse()) {
     if (!Reflect.deleteProperty(target, key) && !keys.includes(key)) return false;

@@ -14,10 +14,9 @@ function bytesOf(target: ArrayBufferView | ArrayBufferLike): Buffer {
     : Buffer.from(target);
 }
 
-const DATE: Slots = {
+export const DATE: Slots = {
   read: (date: Date): unknown[] => [Date.prototype.getTime.call(date)],
   write: (date: Date, [time]: readonly unknown[]): void => void Date.prototype.setTime.call(date, time as number),
-  matches: (date: Date, values: readonly unknown[]): boolean => Date.prototype.getTime.call(date) === values[0],
 };
 
 const MAP: Slots = {

@@ -1,6 +1,7 @@
+import { ChangeScan } from './change-scan';
 import { seedbedError } from '../support/errors';
 import { emptyTwin } from './copy';
-import { captureState, isUnchanged, writeState, type ObjectState } from './object-state';
+import { captureState, writeState, type ObjectState } from './object-state';
 import { BYTES } from './slots';
 
 /** Objects that could not be restored in place, with the twins that took over from them. */
@@ -10,6 +11,7 @@ export type Replacements = Map<object, object>;
 export class Snapshot {
   readonly states: ObjectState[] = [];
   private replacementsSeen: number;
+  private scan: ChangeScan;
 
   constructor(
     root: object,
@@ -26,6 +28,7 @@ export class Snapshot {
       state.values.forEach(reach);
       if (state.slots !== BYTES) state.slotValues.forEach(reach);
     }
+    this.scan = new ChangeScan(this.states);
   }
 
   get root(): object {
@@ -33,14 +36,14 @@ export class Snapshot {
   }
 
   isCurrent(): boolean {
-    return this.replacementsSeen === this.replacements.size && this.states.every(isUnchanged);
+    return this.replacementsSeen === this.replacements.size && this.scan.changed().length === 0;
   }
 
   restore(): void {
     // A replacement changes what its parents must hold, and a frozen parent then needs replacing too.
     do {
       this.followReplacements();
-      for (const state of this.states) if (!isUnchanged(state) && !writeState(state)) this.replace(state.target);
+      for (const state of this.scan.changed()) if (!writeState(state)) this.replace(state.target);
     } while (this.replacementsSeen !== this.replacements.size);
   }
 
@@ -67,5 +70,6 @@ export class Snapshot {
       state.values = state.values.map(latest);
       state.slotValues = state.slotValues.map(latest);
     }
+    this.scan = new ChangeScan(this.states);
   }
 }

@@ -1,7 +1,7 @@
 import type { Circus } from '@jest/types';
 import { describeSeed } from '../seeds/seed';
 import type { Declared } from '../seeds/seeding';
-import { orElse, type MaybePromise } from '../support/maybe-async';
+import { andThen, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
 import { annotateFailure, testsIn, titlesOf, willRun } from './circus';
 import { EarlyConcurrency } from './early-concurrency';
 import { rememberRealTimers, type WithRealTimers } from './real-timers';
@@ -20,7 +20,7 @@ export class Lifecycle {
   /** Holds the scope open between the tests of one concurrent group. */
   private groupIsOpen: boolean = false;
   /** Concurrent tests raise events at the same time, but scopes must open and close one at a time. */
-  private turn: Promise<void> = Promise.resolve();
+  private turn: Promise<void> | undefined;
 
   constructor(private readonly session: Session) {
     this.withRealTimers = rememberRealTimers(session.global);
@@ -66,9 +66,14 @@ export class Lifecycle {
     }
   }
 
-  private inTurn(work: () => MaybePromise<void>, report: (error: unknown) => unknown): Promise<void> {
-    this.turn = this.turn.then(work).catch((error: unknown) => void report(error));
-    return this.turn;
+  /** Stays synchronous where the stores are: under Jest's async hooks, every promise has a cost. */
+  private inTurn(work: () => MaybePromise<void>, report: (error: unknown) => unknown): MaybePromise<void> {
+    const result = andThen(this.turn, () => orElse(work, (error) => void report(error)));
+    if (!isThenable(result)) return;
+    const turn: Promise<void> = result.then(() => {
+      if (this.turn === turn) this.turn = undefined;
+    });
+    return (this.turn = turn);
   }
 
   private enterDescribe(block: Circus.DescribeBlock, state: Circus.State): MaybePromise<void> {
@@ -101,23 +106,23 @@ export class Lifecycle {
     );
   }
 
-  private async startTest(test: Circus.TestEntry, state: Circus.State): Promise<void> {
+  private startTest(test: Circus.TestEntry, state: Circus.State): MaybePromise<void> {
     const { scopes } = this.session;
     const row = this.earlyConcurrency.release(test, state);
-    for (const member of [test, ...row]) this.running.add(member);
-    try {
-      if (scopes.current.kind !== 'test') await scopes.enter('test', titlesOf(test));
-    } finally {
-      this.earlyConcurrency.launch(row, state.maxConcurrency);
-    }
+    const starting = new Set([test, ...row]);
+    for (const member of starting) this.running.add(member);
+    const entered = orElse(
+      () => (scopes.current.kind === 'test' ? undefined : scopes.enter('test', titlesOf(test))),
+      (error) => starting.forEach((member) => member.errors.push(error)),
+    );
+    return andThen(entered, () => this.earlyConcurrency.launch(row, state.maxConcurrency));
   }
 
-  private async endTest(test: Circus.TestEntry): Promise<void> {
+  private endTest(test: Circus.TestEntry): MaybePromise<void> {
     const failed = test.errors.length > 0;
     if (failed) this.explainFailure(test);
     this.running.delete(test);
-    const retries = Number(this.session.global[RETRY_TIMES] ?? 0);
-    await this.leaveIfIdle(failed && test.invocations <= retries);
+    return this.leaveIfIdle(failed && test.invocations <= Number(this.session.global[RETRY_TIMES] ?? 0));
   }
 
   private leaveIfIdle(willRetry: boolean = false): MaybePromise<void> {

@@ -20,3 +20,10 @@ export function refill(target: unknown[], items: readonly unknown[]): void {
   for (let index = 0; index < items.length; index++) target[index] = items[index];
   target.length = items.length;
 }
+
+/** `Reflect.ownKeys`, which V8 runs several times slower. */
+export function ownKeys(target: object): PropertyKey[] {
+  const names = Object.getOwnPropertyNames(target);
+  const symbols = Object.getOwnPropertySymbols(target);
+  return symbols.length === 0 ? names : [...names, ...symbols];
+}
