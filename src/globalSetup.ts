@@ -1,9 +1,20 @@
 import type { Config } from '@jest/types';
-import { beginRun, projectAt } from './jest/run';
+import type * as Template from './database/run/template';
+import { beginRun, endRun, projectAt } from './jest/run';
+import type * as Job from './jest/template-job';
 
 async function globalSetup(globalConfig: Config.GlobalConfig, projectConfig: Config.ProjectConfig): Promise<void> {
-  beginRun(globalConfig);
-  projectAt(projectConfig.rootDir);
+  await beginRun(globalConfig);
+  try {
+    const project = projectAt(projectConfig.rootDir);
+    if (!project.config.database) return;
+    const job = (require('./jest/template-job') as typeof Job).templateJob(project, projectConfig);
+    await (require('./database/run/template') as typeof Template).ensureTemplate(job);
+  } catch (error) {
+    // Jest skips the teardown after a failed set-up.
+    await endRun();
+    throw error;
+  }
 }
 
 export = globalSetup;

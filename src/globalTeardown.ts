@@ -1,7 +1,7 @@
 import { endRun } from './jest/run';
 
 async function globalTeardown(): Promise<void> {
-  endRun();
+  await endRun();
 }
 
 export = globalTeardown;

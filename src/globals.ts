@@ -3,6 +3,7 @@ import type * as Seedbed from './index';
 declare global {
   var dataStore: Seedbed.DataStore;
   var artifactStore: typeof Seedbed.artifactStore;
+  var database: typeof Seedbed.database;
   var seedData: typeof Seedbed.seedData;
   var registerSeed: typeof Seedbed.registerSeed;
   var applySeed: typeof Seedbed.applySeed;

@@ -1,6 +1,7 @@
 // Test files import this inside their sandbox, where every module is loaded anew, so features load on first use.
 import type { ArtifactStorage } from './artifacts/artifact-storage';
 import type { SeedbedConfig } from './config/types';
+import type { Database } from './database/types';
 import { helper, sessionObject } from './jest/bridge';
 import type * as WithEnvironment from './jest/with-environment';
 import type * as WithSeedbed from './jest/with-seedbed';
@@ -11,6 +12,7 @@ import type { Loose } from './support/loose';
 export { ArtifactStorage } from './artifacts/artifact-storage';
 export { MockArtifactStorage } from './artifacts/mock-artifact-storage';
 export type { SeedbedConfig } from './config/types';
+export type { ConnectionDetails, Database, DatabaseConfig } from './database/types';
 export type { Store } from './scope/store';
 export type { Seed, SeedContext, SeedDefinition, SeedFunction } from './seeds/types';
 
@@ -65,6 +67,8 @@ export const keepChanges: () => void = helper('keepChanges');
 export const registerStore: <Checkpoint>(store: Store<Checkpoint>) => void | Promise<void> = helper('registerStore');
 
 export const artifactStore: ArtifactStorage = sessionObject('artifactStore');
+
+export const database: Database = sessionObject('database');
 
 export function defineConfig(config: SeedbedConfig): SeedbedConfig {
   return config;

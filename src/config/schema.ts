@@ -1,7 +1,30 @@
+import type { DatabaseConfig } from '../database/types';
+import { isPlainObject } from '../support/objects';
 import { flag, is, mapOf, oneOf, shape, text, type Rule } from './rules';
 import type { SeedbedConfig } from './types';
 
 const isVariable = (value: unknown): boolean => ['string', 'number', 'boolean', 'undefined'].includes(typeof value);
+
+const isTextList = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
+const paths: Rule = is('a path or a list of paths', (value) => isTextList([value].flat()));
+
+const migrate: Rule = (value, key) => {
+  if (isPlainObject(value)) return shape({ command: text, inputs: paths }, ['command'])(value, key);
+  return is('a path, { command, inputs } or a function', () => ['string', 'function'].includes(typeof value))(
+    value,
+    key,
+  );
+};
+
+const databaseEnv: Rule = (value, key) => {
+  if (isPlainObject(value)) return mapOf(oneOf('url', 'host', 'port', 'user', 'password', 'database'))(value, key);
+  return is('a list of names, a map or a function', () => isTextList(value) || typeof value === 'function')(value, key);
+};
+
+const database: Rule = shape(
+  { engine: oneOf('postgres'), migrate, server: text, env: databaseEnv } satisfies Record<keyof DatabaseConfig, Rule>,
+  ['engine'],
+);
 
 export const CONFIG_RULE: Rule = shape({
   seeds: text,
@@ -9,4 +32,5 @@ export const CONFIG_RULE: Rule = shape({
   onSeedError: oneOf('log', 'fail'),
   env: mapOf(is('a string, number or boolean', isVariable)),
   restoreEnv: flag,
+  database,
 } satisfies Record<keyof SeedbedConfig, Rule>);

@@ -1,3 +1,5 @@
+import type { DatabaseConfig } from '../database/types';
+
 export interface SeedbedConfig {
   /** The seeds folder, relative to rootDir. Default: `seeds`. */
   seeds?: string;
@@ -9,9 +11,13 @@ export interface SeedbedConfig {
   env?: Record<string, string | number | boolean | undefined>;
   /** Whether `process.env` is restored like the other stores. Default: true. */
   restoreEnv?: boolean;
+  /** Gives each worker its own migrated, seeded SQL database. */
+  database?: DatabaseConfig;
 }
 
-export interface ResolvedConfig extends Required<SeedbedConfig> {
+type WithDefault = 'seeds' | 'isolation' | 'onSeedError' | 'env' | 'restoreEnv';
+
+export interface ResolvedConfig extends Required<Pick<SeedbedConfig, WithDefault>>, Omit<SeedbedConfig, WithDefault> {
   rootDir: string;
   /** The config file, if there is one. */
   file: string | undefined;

@@ -1,4 +1,5 @@
 import type { ArtifactStorage } from '../artifacts/artifact-storage';
+import type { Database } from '../database/types';
 
 /** What code inside the sandbox lends to the environment. */
 export interface SandboxTools {
@@ -9,8 +10,10 @@ export interface SandboxTools {
 /** How code inside the sandbox reaches the session of its test file. `jest.resetModules` cannot touch it. */
 export interface Bridge {
   attach(tools: SandboxTools): void;
+  prepare(): unknown;
   helpers: Record<string, (...args: never[]) => unknown>;
   artifactStore: ArtifactStorage;
+  database: Database;
 }
 
 export const BRIDGE: unique symbol = Symbol.for('jest-seedbed.bridge');
@@ -24,6 +27,8 @@ export const GLOBAL_HELPERS: readonly string[] = [
   'resetSeedData',
   'keepChanges',
 ];
+
+export const GLOBAL_OBJECTS = ['artifactStore', 'database'] as const;
 
 export function findBridge(): Bridge | undefined {
   return (globalThis as { [BRIDGE]?: Bridge })[BRIDGE];
@@ -47,7 +52,7 @@ export function helper<F>(name: string): F {
 }
 
 /** One of the session's objects, or without a session a stand-in whose methods say what to do. */
-export function sessionObject<Name extends 'artifactStore'>(name: Name): Bridge[Name] {
+export function sessionObject<Name extends (typeof GLOBAL_OBJECTS)[number]>(name: Name): Bridge[Name] {
   const refuse = (): never => {
     throw missingEnvironment(name);
   };

@@ -40,3 +40,8 @@ export function annotateFailure(test: Circus.TestEntry, note: string): void {
   }
   test.errors[0] = Array.isArray(entry) ? [annotated, entry[1]] : annotated;
 }
+
+export function removeHooks(block: Circus.DescribeBlock): void {
+  block.hooks.length = 0;
+  for (const child of block.children) if (child.type === 'describeBlock') removeHooks(child);
+}

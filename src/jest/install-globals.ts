@@ -38,8 +38,13 @@ export function installGlobals(session: Session): () => void {
   const helpers = Object.fromEntries(
     Object.entries(createHelpers(session)).map(([name, work]) => [name, realm.expose(work)]),
   );
-  const objects = { artifactStore: session.artifacts };
-  const bridge: Bridge = { ...objects, helpers, attach: (tools) => void (session.tools = tools) };
+  const objects = { artifactStore: session.artifacts, database: session.database.facade };
+  const bridge: Bridge = {
+    ...objects,
+    helpers,
+    prepare: () => session.fileDatabase?.open(),
+    attach: (tools) => void (session.tools = tools),
+  };
   const values = {
     ...objects,
     [BRIDGE]: bridge,

@@ -1,8 +1,9 @@
 import type { Circus } from '@jest/types';
 import { describeSeed } from '../seeds/seed';
 import type { Declared } from '../seeds/seeding';
+import { seedbedError } from '../support/errors';
 import { andThen, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
-import { annotateFailure, testsIn, titlesOf, willRun } from './circus';
+import { annotateFailure, removeHooks, testsIn, titlesOf, willRun } from './circus';
 import { EarlyConcurrency } from './early-concurrency';
 import { rememberRealTimers, type WithRealTimers } from './real-timers';
 import type { Session } from './session';
@@ -19,6 +20,7 @@ export class Lifecycle {
   private readonly running: Set<Circus.TestEntry> = new Set();
   /** Holds the scope open between the tests of one concurrent group. */
   private groupIsOpen: boolean = false;
+  private hasWarnedOfOverride: boolean = false;
   /** Concurrent tests raise events at the same time, but scopes must open and close one at a time. */
   private turn: Promise<void> | undefined;
 
@@ -94,8 +96,18 @@ export class Lifecycle {
       scopes.current.keepsChanges = declared.keepsChanges;
       if (declared.requests.length === 0) return;
     }
+    if (!declared) this.refuseOtherDatabase(block);
     await this.withRealTimers(() => (declared ? seeding.seedDescribe(declared) : seeding.seedSuite()));
+    if (!declared) this.refuseOtherDatabase(block);
     await scopes.markStart();
+  }
+
+  /** Not even a hook may run then: it might truncate the tables of a real database. */
+  private refuseOtherDatabase(root: Circus.DescribeBlock): void {
+    const override = this.session.fileDatabase?.describeOverride();
+    if (!override) return;
+    removeHooks(root);
+    throw seedbedError(override);
   }
 
   private leaveDescribe(block: Circus.DescribeBlock, state: Circus.State): MaybePromise<void> {
@@ -120,6 +132,10 @@ export class Lifecycle {
 
   private endTest(test: Circus.TestEntry): MaybePromise<void> {
     const failed = test.errors.length > 0;
+    // A test may have done this on purpose, to check how its configuration is read.
+    const override = this.hasWarnedOfOverride ? undefined : this.session.fileDatabase?.describeOverride();
+    if (override) this.session.warn(override);
+    this.hasWarnedOfOverride ||= override !== undefined;
     if (failed) this.explainFailure(test);
     this.running.delete(test);
     return this.leaveIfIdle(failed && test.invocations <= Number(this.session.global[RETRY_TIMES] ?? 0));

@@ -5,6 +5,7 @@ export interface Preset {
   testEnvironment: string;
   globalSetup: string;
   globalTeardown: string;
+  setupFiles: string[];
   setupFilesAfterEnv: string[];
   transform: Record<string, string>;
   resolver: string;
@@ -17,6 +18,7 @@ export function createPreset(): Preset {
     testEnvironment: require.resolve('../environment'),
     globalSetup: require.resolve('../globalSetup'),
     globalTeardown: require.resolve('../globalTeardown'),
+    setupFiles: [require.resolve('../prepare')],
     setupFilesAfterEnv: [require.resolve('../setup')],
     transform: {
       '\\.[cm]?tsx?$': require.resolve('./typescript-transformer'),

@@ -1,6 +1,13 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { isMainThread } from 'node:worker_threads';
 import { loadConfig } from '../config/load';
 import type { ResolvedConfig } from '../config/types';
+import type * as Leftovers from '../database/run/leftovers';
 import { discoverSeeds, type SeedFiles } from '../seeds/discover';
+import { seedbedError } from '../support/errors';
+import { runsFolder } from '../support/folders';
+import { markOf } from '../support/processes';
 
 /** Set by globalSetup and inherited by the workers. Under `--watch`, each round has a new value. */
 const RUN_VARIABLE = 'SEEDBED_RUN';
@@ -10,29 +17,53 @@ export interface Project {
   files: SeedFiles;
 }
 
-const projects: Map<string, Project & { run: string }> = new Map();
+export interface Run {
+  id: string;
+  /** Jest's main process. */
+  owner: number;
+  /** False if the user's own globalSetup has replaced ours. */
+  isAnnounced: boolean;
+}
 
-const begun: WeakSet<object> = new WeakSet();
+const projects: Map<string, Project> = new Map();
+let begunWith: object | undefined;
+
+export function currentRun(): Run {
+  const announced = process.env[RUN_VARIABLE];
+  if (announced) return { id: announced, owner: parseInt(announced, 10), isAnnounced: true };
+  const isWorker = isMainThread && /jest-worker.*processChild/.test(process.argv[1] ?? '');
+  const { pid, started = '0' } = markOf(isWorker ? process.ppid : process.pid);
+  return { id: `${pid}-${started}`, owner: pid, isAnnounced: false };
+}
 
 /** Several projects' hooks may begin the same run, which Jest identifies by its global config. */
-export function beginRun(globalConfig: object): void {
-  if (begun.has(globalConfig)) return;
-  begun.add(globalConfig);
+export async function beginRun(globalConfig: object): Promise<void> {
+  if (begunWith === globalConfig) return;
+  await endRun();
+  begunWith = globalConfig;
   process.env[RUN_VARIABLE] = `${process.pid}-${Date.now().toString(36)}`;
 }
 
-export function endRun(): void {
+export async function endRun(): Promise<void> {
+  if (!begunWith) return;
+  const prefix = `${currentRun().id}-`;
+  begunWith = undefined;
   delete process.env[RUN_VARIABLE];
   projects.clear();
+  for (const name of readdirSync(runsFolder()).filter((found) => found.startsWith(prefix))) {
+    await (require('../database/run/leftovers') as typeof Leftovers).removeLeftovers(join(runsFolder(), name));
+  }
 }
 
 /** A project's config and seed files, read once a run in each worker. */
 export function projectAt(rootDir: string): Project {
-  const run = process.env[RUN_VARIABLE];
   const known = projects.get(rootDir);
-  if (known && known.run === run) return known;
+  if (known) return known;
   const config = loadConfig(rootDir);
   const project = { config, files: discoverSeeds(config) };
-  if (run) projects.set(rootDir, { ...project, run });
+  const [orphan] = config.database ? [] : project.files.database;
+  if (orphan)
+    throw seedbedError(`${orphan.file} is a database seed, but there is no "database" in seedbed.config.ts. Add one.`);
+  if (process.env[RUN_VARIABLE]) projects.set(rootDir, project);
   return project;
 }

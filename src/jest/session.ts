@@ -10,6 +10,8 @@ import { seedbedError } from '../support/errors';
 import type { MaybePromise } from '../support/maybe-async';
 import { Realm } from '../support/realm';
 import type { SandboxTools } from './bridge';
+import { DatabaseLink } from './database-link';
+import type { FileDatabase } from './file-database';
 import { loadsAsEsm } from './module-kind';
 import type { Project } from './run';
 import { Variables } from './variables';
@@ -26,6 +28,8 @@ export class Session {
   readonly artifacts: ScopedArtifacts;
   readonly seeding: Seeding;
   readonly variables: Variables;
+  readonly database: DatabaseLink;
+  fileDatabase: FileDatabase | undefined;
   tools: SandboxTools | undefined;
   defaultTimeoutMs: number = 5000;
 
@@ -39,6 +43,7 @@ export class Session {
     this.realm = new Realm(global);
     this.variables = new Variables(global.process.env);
     this.variables.set(config.env);
+    this.database = new DatabaseLink(this.realm);
     this.scopes.current.keepsChanges = config.isolation === 'suite';
     this.memory = new MemoryStore(this.realm);
     void this.scopes.register(this.memory, OWN_STORE);
@@ -56,7 +61,7 @@ export class Session {
       createContext: (params) => this.createSeedContext(params),
       timeoutMs: () => (global[JEST_TIMEOUT] as number | undefined) ?? this.defaultTimeoutMs,
       logError: (message) => global.console.error(`jest-seedbed: ${message}`),
-      warn: (message) => global.console.warn(`jest-seedbed: ${message}`),
+      warn: (message) => this.warn(message),
       load: (path) => this.loadModule(path),
       isAsync: (path) => loadsAsEsm(path, jestConfig.extensionsToTreatAsEsm),
       inSetupFile: () => this.inSetupFile(),
@@ -78,16 +83,21 @@ export class Session {
     };
   }
 
-  private createSeedContext(params: unknown): SeedContext {
+  warn(message: string): void {
+    this.global.console.warn(`jest-seedbed: ${message}`);
+  }
+
+  createSeedContext(params: unknown): SeedContext {
     const { Object: SandboxObject } = this.realm.builtins;
     const context = Object.assign(new SandboxObject(), {
       artifactStore: this.artifacts,
+      database: this.database.facade,
       params: params ?? new SandboxObject(),
     });
     return Object.defineProperty(context, 'dataStore', { ...this.dataStoreProperty(), enumerable: true }) as never;
   }
 
-  private loadModule(path: string): MaybePromise<{ exported: unknown }> {
+  loadModule(path: string): MaybePromise<{ exported: unknown }> {
     if (!this.tools) {
       throw seedbedError("seeds need our setup file. Set preset: 'jest-seedbed', or wrap the config in withSeedbed().");
     }

@@ -1,4 +1,4 @@
-import { GLOBAL_HELPERS, helper, missingEnvironment, sessionObject } from './bridge';
+import { GLOBAL_HELPERS, GLOBAL_OBJECTS, helper, missingEnvironment, sessionObject } from './bridge';
 
 /** Under another environment the file still runs, and only using one of our globals fails. */
 export function explainMissingGlobals(): void {
@@ -9,7 +9,7 @@ export function explainMissingGlobals(): void {
     throw missingEnvironment('dataStore');
   };
   for (const name of GLOBAL_HELPERS) define(name, helper(name));
-  define('artifactStore', sessionObject('artifactStore'));
+  for (const name of GLOBAL_OBJECTS) define(name, sessionObject(name));
   // Jest inspects the globals' symbols when it cleans up, and that must not throw.
   const readUnlessSymbol = (_: object, key: string | symbol): undefined =>
     typeof key === 'symbol' ? undefined : refuse();

@@ -1,6 +1,7 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from '@jest/environment';
 import type { Circus } from '@jest/types';
 import { andThen, type MaybePromise } from '../support/maybe-async';
+import type * as Database from './file-database';
 import { installGlobals } from './install-globals';
 import { Lifecycle } from './lifecycle';
 import { projectAt } from './run';
@@ -24,6 +25,9 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
       const global = this.global as unknown as SandboxGlobal;
       this.#session = new Session(global, projectAt(projectConfig.rootDir), projectConfig, context.testPath);
       this.#removeGlobals = installGlobals(this.#session);
+      if (this.#session.project.config.database) {
+        this.#session.fileDatabase = new (require('./file-database') as typeof Database).FileDatabase(this.#session);
+      }
 
       // Wrapping the instance's handler keeps us running under a subclass that never calls `super`.
       const lifecycle = new Lifecycle(this.#session);
@@ -36,7 +40,13 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
       this.handleTestEvent = handler as JestEnvironment['handleTestEvent'];
     }
 
+    override async setup(): Promise<void> {
+      await this.#session.fileDatabase?.open();
+      await super.setup();
+    }
+
     override async teardown(): Promise<void> {
+      await this.#session.fileDatabase?.close();
       this.#removeGlobals();
       this.#session.variables.putBack();
       await super.teardown();

@@ -51,6 +51,7 @@ export function addSeedbed(config: Options): Options {
     transform: preset.transform ? config.transform : { ...config.transform, ...transform, ...config.transform },
     testEnvironment: require.resolve(readyMade ?? './wrapped-environment'),
     testEnvironmentOptions: { ...theirs.testEnvironmentOptions, [USER_ENVIRONMENT]: testEnvironment },
+    setupFiles: [...ours.setupFiles, ...(config.setupFiles ?? [])],
     setupFilesAfterEnv: [...ours.setupFilesAfterEnv, ...(config.setupFilesAfterEnv ?? [])],
   };
 }

@@ -99,6 +99,11 @@ export class Seeding {
     return declared;
   }
 
+  /** For a sandbox that has no suite. */
+  skipSuiteSeeds(): void {
+    this.loading = false;
+  }
+
   seedSuite(): MaybePromise<void> {
     this.loading = false;
     return this.schedule.finish();

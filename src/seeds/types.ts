@@ -1,10 +1,12 @@
 import type { ArtifactStorage } from '../artifacts/artifact-storage';
+import type { Database } from '../database/types';
 import type { DataStore, SeedData } from '../index';
 import type { Loose } from '../support/loose';
 
 export interface SeedContext<Params = Loose> {
   dataStore: DataStore;
   artifactStore: ArtifactStorage;
+  database: Database;
   /** The second argument of `applySeed`, or `{}`. */
   params: Params;
 }

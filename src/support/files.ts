@@ -1,5 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import { readdirSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import {
+  constants,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 
 /** Orders names as people number them: 2 before 10. The result does not depend on the machine's locale. */
@@ -28,4 +42,52 @@ export function writeAtomically(path: string, content: string): void {
   const draft = `${path}.${randomUUID()}.tmp`;
   writeFileSync(draft, content, { mode: 0o600 });
   renameSync(draft, path);
+}
+
+/** Undefined if the file is missing, or is still being written. */
+export function readJson<T>(path: string): T | undefined {
+  try {
+    return JSON.parse(readFileSync(path, 'utf8')) as T;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Copies a folder that only its owner can read, unless `each`, which is given every new path, changes that. */
+export function copyFolder(source: string, target: string, each?: (path: string) => void): void {
+  mkdirSync(target, { recursive: true, mode: 0o700 });
+  each?.(target);
+  for (const entry of readdirSync(source, { withFileTypes: true })) {
+    const [from, to] = [join(source, entry.name), join(target, entry.name)];
+    if (entry.isDirectory()) copyFolder(from, to, each);
+    else if (entry.isSymbolicLink()) symlinkSync(readlinkSync(from), to);
+    else {
+      copyFileSync(from, to, constants.COPYFILE_FICLONE);
+      each?.(to);
+    }
+  }
+}
+
+/** Moves a folder aside before removing it, so that no reader finds half of it. */
+export function discardFolder(path: string): void {
+  const aside = `${path}.${randomUUID()}.old`;
+  try {
+    renameSync(path, aside);
+  } catch {
+    return;
+  }
+  rmSync(aside, { recursive: true, force: true });
+}
+
+/** Fills a draft and then moves it into place. If another process gets there first, its folder stands. */
+export function publishFolder(path: string, fill: (draft: string) => void): void {
+  const draft = mkdtempSync(`${path}.draft-`);
+  try {
+    fill(draft);
+    discardFolder(path);
+    renameSync(draft, path);
+  } catch (error) {
+    rmSync(draft, { recursive: true, force: true });
+    if (!existsSync(path)) throw error;
+  }
 }

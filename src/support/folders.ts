@@ -1,14 +1,19 @@
-import { lstatSync, mkdirSync } from 'node:fs';
+import { chmodSync, lstatSync, mkdirSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { seedbedError } from './errors';
+
+function isOpenToOthers(folder: string): boolean {
+  const mode = statSync(folder, { throwIfNoEntry: false })?.mode ?? 1;
+  return (mode & 1) === 1 && (dirname(folder) === folder || isOpenToOthers(dirname(folder)));
+}
 
 /** Our own folder, outside any project so that nothing we write can trigger `--watch`. */
 export function homeFolder(): string {
   const user = process.getuid?.();
-  const folder = join(tmpdir(), `jest-seedbed-${user ?? 'user'}`);
+  const folder = join(user === 0 && !isOpenToOthers(tmpdir()) ? '/tmp' : tmpdir(), `jest-seedbed-${user ?? 'user'}`);
   // Others may pass through but not list: a server started by root runs as another user.
-  mkdirSync(folder, { recursive: true, mode: 0o711 });
+  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
   if (user !== undefined && lstatSync(folder).uid !== user) {
     throw seedbedError(`${folder} belongs to another user. Remove it, or point TMPDIR at another folder.`);
   }
@@ -18,5 +23,11 @@ export function homeFolder(): string {
 export function cacheFolder(): string {
   const folder = join(homeFolder(), 'cache');
   mkdirSync(folder, { recursive: true, mode: 0o700 });
+  return folder;
+}
+
+export function runsFolder(): string {
+  const folder = join(homeFolder(), 'runs');
+  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
   return folder;
 }

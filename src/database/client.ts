@@ -1,0 +1,93 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { seedbedError } from '../support/errors';
+import { Queue } from '../support/queue';
+import type { Connection, Engine } from './engine';
+import type { ConnectionDetails, Identity } from './types';
+
+interface Line {
+  queue: Queue;
+  connection: Connection | undefined;
+  identity?: Identity;
+}
+
+// Only statements that do nothing else, since they are run again on a new connection.
+const SESSION_SETTING = /^\s*(set\s|reset\s|pragma\s+foreign_keys\s*=|select\s+set_config\s*\()[^;]*;?\s*$/i;
+
+/** Our own way into a database: one connection, opened on first use and again if it has been ended. */
+export class DatabaseClient {
+  /** Work waits for this, so that it cannot overtake a checkpoint or a restore. */
+  barrier: Promise<unknown> = Promise.resolve();
+  /** The statements that changed the connection's settings, which a restore has to take back. */
+  settings: readonly [string, unknown][] = [];
+  /** How many times rows have been inserted through the `database` global. */
+  writes: number = 0;
+  private readonly main: Line = { queue: new Queue(), connection: undefined };
+  private readonly assumed: AsyncLocalStorage<Line> = new AsyncLocalStorage();
+  private readonly sideLines: Set<Line> = new Set();
+  private closed: boolean = false;
+
+  constructor(
+    private readonly engine: Engine,
+    readonly details: ConnectionDetails,
+  ) {}
+
+  use<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    const current = this.assumed.getStore();
+    const line = current && this.sideLines.has(current) ? current : this.main;
+    const { barrier } = this;
+    return line.queue.run(async () => {
+      await barrier;
+      if (this.closed) throw seedbedError('database was used after its test file had ended. Is an await missing?');
+      if (!line.connection?.isOpen()) line.connection = await this.open(line);
+      return work(line.connection);
+    });
+  }
+
+  async query(sql: string, params?: unknown): Promise<object[]> {
+    const rows = await this.use((connection) => connection.query(sql, params));
+    if (SESSION_SETTING.test(sql) && !this.assumed.getStore()) this.settings = [...this.settings, [sql, params]];
+    return rows;
+  }
+
+  /** Everything that `work` does through this client goes over a connection of its own. */
+  async as<T>(identity: Identity, work: () => T): Promise<Awaited<T>> {
+    const line: Line = { queue: new Queue(), connection: undefined, identity };
+    this.sideLines.add(line);
+    try {
+      return await this.assumed.run(line, async () => {
+        await this.use(async () => undefined);
+        return work();
+      });
+    } finally {
+      this.sideLines.delete(line);
+      await line.queue.run(async () => line.connection?.close());
+    }
+  }
+
+  async restoreSettings(settings: DatabaseClient['settings']): Promise<void> {
+    if (settings === this.settings) return;
+    this.settings = settings;
+    await this.main.connection?.close();
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.assumed.disable();
+    await Promise.all([this.main, ...this.sideLines].map((line) => line.connection?.close()));
+  }
+
+  private async open({ identity }: Line): Promise<Connection> {
+    const connection = await this.engine.connect(this.details);
+    try {
+      if (identity) await connection.assume(identity);
+      else {
+        // Only what lasts beyond a transaction is wanted, and some of it cannot be set outside one.
+        for (const [sql, params] of this.settings) await connection.query(sql, params).catch(() => undefined);
+      }
+    } catch (error) {
+      await connection.close();
+      throw error;
+    }
+    return connection;
+  }
+}

@@ -1,0 +1,69 @@
+import type { Store } from '../scope/store';
+import type { Loose } from '../support/loose';
+import type { Table } from './schema';
+import type { ConnectionDetails, DatabaseConfig, Identity } from './types';
+
+export type Row = Record<string, Loose>;
+
+/** Rows for one table, keyed by its real column names. */
+export interface Batch {
+  table: Table;
+  rows: Row[];
+  /** Says where a row came from, for errors. */
+  locate(index: number): string;
+}
+
+export interface Script {
+  path: string;
+  /** The name to use in messages. */
+  file: string;
+  notify(message: string): void;
+}
+
+/** One connection, used by one caller at a time. */
+export interface Connection {
+  readonly engine: DatabaseConfig['engine'];
+  query(sql: string, params?: unknown): Promise<Row[]>;
+  tables(): Promise<Table[]>;
+  /** All or nothing, also inside a transaction that the user began. */
+  atomically<T>(work: () => Promise<T>): Promise<T>;
+  /** Inserts into tables that may refer to each other in a cycle, and returns each batch's rows as stored. */
+  insert(batches: Batch[], returning: boolean): Promise<Row[][]>;
+  runScript(script: Script): Promise<void>;
+  assume(identity: Identity): Promise<void>;
+  isOpen(): boolean;
+  close(): Promise<void>;
+}
+
+/** What every worker needs to find a run's migrated, seeded database. It is passed between processes as JSON. */
+export interface Template {
+  details: ConnectionDetails;
+  /** The run's folder for this project, removed when the run ends. */
+  folder: string;
+}
+
+export interface TemplateRequest {
+  config: DatabaseConfig;
+  rootDir: string;
+  folder: string;
+  /** Names the migrated schema in the cache, if its inputs are known. */
+  schemaKey: string | undefined;
+  /** False under `--no-cache`. */
+  useCache: boolean;
+  migrate(details: ConnectionDetails): Promise<void>;
+}
+
+/** One test file's copy of the template. */
+export interface TestDatabase extends Store<Loose> {
+  readonly details: ConnectionDetails;
+  open(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Engine {
+  connect(details: ConnectionDetails): Promise<Connection>;
+  createTemplate(request: TemplateRequest): Promise<Template>;
+  /** Called once the seeds are in. */
+  sealTemplate(template: Template): Promise<void>;
+  copyTemplate(template: Template, warn: (message: string) => void): TestDatabase;
+}

@@ -1,0 +1,41 @@
+import { seedbedError } from '../support/errors';
+import { isPlainObject } from '../support/objects';
+import type { DatabaseClient } from './client';
+import { loadRows } from './row-loader';
+import type { Database, Identity } from './types';
+
+export type DatabaseMethods = Record<Exclude<keyof Database, 'url'>, (...args: never[]) => Promise<unknown>>;
+
+/** What the `database` global does. `facade` is that global, to hand to callbacks. */
+export function databaseMethods(client: DatabaseClient, facade: Database): DatabaseMethods {
+  return {
+    connect: () => client.use(async () => undefined),
+
+    async query(sql: unknown, params?: unknown): Promise<unknown> {
+      if (typeof sql !== 'string') throw seedbedError('database.query takes SQL text, and then a list of values.');
+      return client.query(sql, params);
+    },
+
+    async seed(table: unknown, rows?: unknown): Promise<unknown> {
+      if (typeof table !== 'string' && !isPlainObject(table)) {
+        throw seedbedError('database.seed takes a table name and its rows, or an object of rows by table name.');
+      }
+      const given =
+        typeof table === 'string' ? [[table, isPlainObject(rows) ? [rows] : rows] as const] : Object.entries(table);
+      const inputs = given.map(([name, tableRows]) => ({ name, rows: tableRows }));
+      client.writes++;
+      const stored = await client.use((connection) => loadRows(connection, inputs, true));
+      return typeof table === 'string'
+        ? stored[0]
+        : Object.fromEntries(inputs.map(({ name }, index) => [name, stored[index]]));
+    },
+
+    async as(identity: Identity, work: (database: Database) => unknown): Promise<unknown> {
+      const isIdentity =
+        isPlainObject(identity) && Object.keys(identity).every((key) => key === 'role' || key === 'settings');
+      if (!isIdentity || typeof work !== 'function')
+        throw seedbedError('database.as takes { role, settings } and then a function.');
+      return client.as(identity, () => work(facade));
+    },
+  };
+}

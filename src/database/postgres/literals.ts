@@ -1,0 +1,24 @@
+import { types } from 'node:util';
+import { toJsonText } from '../values';
+import type { Column } from '../schema';
+
+// The driver's own conversion, so that a seeded value is stored as the application's would be.
+const { prepareValue } = require('pg/lib/utils') as { prepareValue(value: unknown): string | Buffer | null };
+
+/** A value as PostgreSQL reads it for this column. */
+export function toText(value: unknown, column: Column): string | null {
+  if (value === null) return null;
+  if (column.kind === 'json') return toJsonText(value);
+  if (typeof value === 'string') return value;
+  if (Object.is(value, -0)) return column.kind === 'integer' ? '0' : '-0';
+  // pgvector and the like write their values in brackets.
+  if (Array.isArray(value) && column.kind !== 'array') return toJsonText(value);
+  const prepared = prepareValue(types.isUint8Array(value) ? Buffer.from(value) : value);
+  return Buffer.isBuffer(prepared) ? `\\x${prepared.toString('hex')}` : prepared;
+}
+
+export function toLiteral(text: string | null): string {
+  if (text === null) return 'NULL';
+  const quoted = `'${text.replaceAll("'", "''")}'`;
+  return text.includes('\\') ? `E${quoted.replaceAll('\\', '\\\\')}` : quoted;
+}

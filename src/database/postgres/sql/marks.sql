@@ -1,0 +1,76 @@
+-- Checkpoint and restore. Both run in REPEATABLE READ, so a commit that arrives meanwhile stays in the log whole.
+
+CREATE FUNCTION _seedbed.checkpoint(new_mark int) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+  new_base int := (SELECT max(base) FROM _seedbed.marks);
+  sequence_names text[] := '{}'; sequence_values bigint[] := '{}'; sequence_called boolean[] := '{}';
+  name text; last_value bigint; is_called boolean;
+BEGIN
+  WITH taken AS (DELETE FROM _seedbed.log RETURNING *) INSERT INTO _seedbed.kept SELECT new_mark, * FROM taken;
+  IF new_base IS NULL OR EXISTS (SELECT FROM _seedbed.kept WHERE mark = new_mark AND rel IS NULL) THEN
+    new_base := new_mark;
+    PERFORM _seedbed.record_schema(new_mark);
+  ELSE
+    PERFORM _seedbed.record_order(new_mark, rel) FROM (SELECT DISTINCT rel FROM _seedbed.kept WHERE mark = new_mark) changed;
+  END IF;
+
+  FOR name, last_value IN SELECT rel, pg_sequence_last_value(oid) FROM _seedbed.relations WHERE kind = 'S' LOOP
+    is_called := last_value IS NOT NULL;
+    IF NOT is_called THEN
+      EXECUTE format('SELECT last_value FROM %s', name) INTO last_value;
+    END IF;
+    sequence_names := sequence_names || name;
+    sequence_values := sequence_values || last_value;
+    sequence_called := sequence_called || is_called;
+  END LOOP;
+  INSERT INTO _seedbed.marks VALUES (new_mark, new_base, sequence_names, sequence_values, sequence_called,
+    ARRAY(SELECT id FROM _seedbed.open_transactions));
+END $$;
+
+CREATE FUNCTION _seedbed.transactions_since(at_mark int) RETURNS SETOF _seedbed.open_transactions LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN QUERY SELECT * FROM _seedbed.open_transactions
+  WHERE id NOT IN (SELECT unnest(open_transactions) FROM _seedbed.marks WHERE mark = at_mark);
+END $$;
+
+CREATE FUNCTION _seedbed.assert_idle(at_mark int) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+  IF EXISTS (SELECT FROM _seedbed.transactions_since(at_mark)) THEN
+    RAISE 'a transaction is open' USING ERRCODE = 'SB001';
+  END IF;
+END $$;
+
+-- Returns, for each table that it undid, the number of log entries and whether to compact it.
+CREATE FUNCTION _seedbed.restore(at_mark int, keep_order boolean)
+RETURNS TABLE (name text, entries bigint, compact boolean) LANGUAGE plpgsql AS $$
+DECLARE
+  saved _seedbed.marks := (SELECT m FROM _seedbed.marks m WHERE mark = at_mark);
+BEGIN
+  IF saved.mark IS NULL THEN
+    RAISE 'checkpoint % is gone', at_mark;
+  END IF;
+  DELETE FROM _seedbed.marks WHERE mark > at_mark;
+  IF FOUND THEN
+    WITH taken AS (DELETE FROM _seedbed.kept WHERE mark > at_mark RETURNING rel, sign, image)
+    INSERT INTO _seedbed.log SELECT * FROM taken;
+    DELETE FROM _seedbed.orders WHERE mark > at_mark;
+  END IF;
+
+  IF EXISTS (SELECT FROM _seedbed.log WHERE rel IS NULL) THEN
+    DELETE FROM _seedbed.objects WHERE base > at_mark;
+    DELETE FROM _seedbed.stamps WHERE base > at_mark;
+    DELETE FROM _seedbed.saved WHERE base > at_mark;
+    PERFORM _seedbed.undo_schema(at_mark, saved.base);
+    RETURN QUERY SELECT '_seedbed.log', count(*), true FROM _seedbed.log;
+  ELSE
+    RETURN QUERY SELECT rel, count(*), _seedbed.undo_table(at_mark, rel, min(sign) > 0, keep_order) FROM _seedbed.log GROUP BY rel;
+  END IF;
+  DELETE FROM _seedbed.log;
+
+  -- A sequence that was never called cannot be read cheaply, so it is set regardless.
+  PERFORM setval(sequence::regclass, value, called) FROM unnest(saved.sequences, saved.last_values, saved.called) s(sequence, value, called)
+  WHERE NOT called OR pg_sequence_last_value(sequence::regclass) IS DISTINCT FROM value;
+END $$;
+
+CREATE EVENT TRIGGER _seedbed_ddl ON ddl_command_end EXECUTE FUNCTION _seedbed.log_ddl();
+ALTER EVENT TRIGGER _seedbed_ddl ENABLE ALWAYS;

@@ -1,0 +1,144 @@
+-- Undoing one table. Each table gets a function of its own on first use, so that its statements are planned once.
+
+CREATE FUNCTION _seedbed.stored_columns(target regclass, prefix text) RETURNS text LANGUAGE sql STABLE AS $$
+  SELECT coalesce(string_agg(prefix || quote_ident(attname), ', ' ORDER BY attnum), '') FROM pg_attribute
+  WHERE attrelid = target AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+$$;
+
+-- The statement that inserts the rows of a query whose table-typed column is _seedbed_row.
+CREATE FUNCTION _seedbed.insert_into(name text) RETURNS text LANGUAGE sql STABLE AS $$
+  SELECT format('INSERT INTO %s %s OVERRIDING SYSTEM VALUE SELECT %s', name,
+    nullif(format('(%s)', _seedbed.stored_columns(name::regclass, '')), '()'),
+    _seedbed.stored_columns(name::regclass, '(_seedbed_row).'))
+$$;
+
+-- Replica mode silences most triggers and rules. The rest, and checks that old rows may fail, are lifted for the undo.
+CREATE FUNCTION _seedbed.obstacles(name text, OUT lift text, OUT put_back text) LANGUAGE sql STABLE AS $$
+  SELECT coalesce(string_agg(format('ALTER TABLE %s %s;', name, off), ' '), ''),
+         coalesce(string_agg(format('ALTER TABLE %s %s;', name, back), ' '), '')
+  FROM (
+    SELECT format('DISABLE %s %I', kind, item),
+           format('ENABLE %s %s %I', CASE mode WHEN 'A' THEN 'ALWAYS' ELSE 'REPLICA' END, kind, item)
+    FROM (SELECT 'TRIGGER', tgname, tgenabled FROM pg_trigger WHERE tgrelid = name::regclass AND tgname !~ '^_seedbed_'
+          UNION ALL SELECT 'RULE', rulename, ev_enabled FROM pg_rewrite WHERE ev_class = name::regclass) firing(kind, item, mode)
+    WHERE mode IN ('A', 'R')
+    UNION ALL
+    SELECT format('DROP CONSTRAINT %I', conname), format('ADD CONSTRAINT %I %s', conname, pg_get_constraintdef(oid))
+    FROM pg_constraint WHERE conrelid = name::regclass AND contype = 'c' AND NOT convalidated AND coninhcount = 0
+  ) found(off, back)
+$$;
+
+-- The function takes the rows in the order wanted, or NULL to go by the log's sum.
+-- It returns the last row's place in the heap, if it had to move any rows.
+CREATE FUNCTION _seedbed.create_undo(name text, function_name text) RETURNS void LANGUAGE plpgsql AS $create$
+DECLARE
+  same_key text := (
+    SELECT string_agg(format('_seedbed_live.%1$I = (_seedbed_row).%1$I', attname), ' AND ')
+    FROM pg_index i JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = ANY (i.indkey[0:i.indnkeyatts - 1])
+    WHERE i.indrelid = name::regclass AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL
+    GROUP BY i.indexrelid, i.indisprimary HAVING bool_and(a.attnotnull) ORDER BY i.indisprimary DESC LIMIT 1);
+  -- Generated columns are left out of the comparison, since a trigger does not see virtual ones.
+  live_text text := format('ROW(%s)::text', _seedbed.stored_columns(name::regclass, '_seedbed_live.'));
+  net text := format($sql$
+    SELECT _seedbed_text, min(image)::%1$s AS _seedbed_row, sum(sign) AS _seedbed_count
+    FROM (SELECT image, sign, ROW(%3$s)::text AS _seedbed_text
+          FROM (SELECT image, sign, image::%1$s AS _seedbed_row FROM _seedbed.log WHERE rel = %2$L OFFSET 0) parsed) images
+    GROUP BY 1 HAVING sum(sign) <> 0$sql$, name, name, _seedbed.stored_columns(name::regclass, '(_seedbed_row).'));
+  surplus text := CASE WHEN same_key IS NULL THEN format($sql$
+      SELECT place FROM (
+        SELECT _seedbed_live.ctid AS place, net._seedbed_count,
+               row_number() OVER (PARTITION BY net._seedbed_text ORDER BY _seedbed_live.ctid DESC) AS _seedbed_copy
+        FROM ONLY %s _seedbed_live JOIN net ON net._seedbed_text = %s WHERE net._seedbed_count > 0) copies
+      WHERE _seedbed_copy <= _seedbed_count$sql$, name, live_text)
+    ELSE format($sql$
+      SELECT place FROM net, LATERAL (
+        SELECT ctid AS place FROM ONLY %s _seedbed_live WHERE %s AND %s = _seedbed_text LIMIT 1) found
+      WHERE _seedbed_count > 0$sql$, name, same_key, live_text) END;
+  obstacles record := _seedbed.obstacles(name);
+BEGIN
+  EXECUTE format('CREATE FUNCTION %s(text[]) RETURNS tid LANGUAGE plpgsql AS %L', function_name, format($body$
+    #variable_conflict use_column
+    DECLARE
+      _places tid[]; _last tid; _first int; _in_order int; _batch int := 1000;
+      _expected bigint; _deleted bigint; _missing boolean;
+    BEGIN
+      %6$s
+      IF $1 IS NULL THEN
+        WITH net AS MATERIALIZED (%3$s), gone AS (DELETE FROM ONLY %1$s WHERE ctid = ANY (ARRAY(%4$s)) RETURNING 1)
+        SELECT (SELECT count(*) FROM gone), coalesce(sum(greatest(_seedbed_count, 0)), 0), bool_or(_seedbed_count < 0)
+        INTO _deleted, _expected, _missing FROM net;
+        IF _deleted <> _expected THEN
+          RAISE 'table %% was changed in a way that its triggers did not see', %2$L;
+        END IF;
+        IF _missing THEN
+          %5$s FROM (%3$s) net, generate_series(1, -_seedbed_count);
+        END IF;
+      ELSE
+        -- An undone row lands at the end of the heap, so every row after the first difference has to follow it.
+        SELECT places, (SELECT min(n) FROM unnest(images, $1) WITH ORDINALITY pair(present, wanted, n)
+                        WHERE present IS DISTINCT FROM wanted)
+        INTO _places, _first
+        FROM (SELECT array_agg(place) AS places, array_agg(image) AS images
+              FROM (SELECT ctid AS place, _seedbed_row::text AS image FROM ONLY %1$s _seedbed_row ORDER BY 1) live) heap;
+        IF _first IS NOT NULL THEN
+          DELETE FROM ONLY %1$s WHERE ctid = ANY (_places[_first:]);
+          _last := coalesce(_places[_first - 1], '(0,0)');
+        END IF;
+        WHILE _first <= cardinality($1) LOOP
+          WITH written AS (
+            %5$s FROM (SELECT unnest($1[_first:_first + _batch]::%1$s[]) AS _seedbed_row) wanted RETURNING ctid AS place)
+          SELECT array_agg(place) INTO _places FROM written;
+          -- PostgreSQL may put a row in a gap further back. Deleted, that copy plugs the gap, so trying again gets on.
+          SELECT coalesce(min(n) - 1, cardinality(_places)) INTO _in_order
+          FROM unnest(_places, _last || _places) WITH ORDINALITY step(place, before, n) WHERE place < before;
+          IF _in_order < cardinality(_places) THEN
+            DELETE FROM ONLY %1$s WHERE ctid = ANY (_places[_in_order + 1:]);
+            _batch := 32;
+          END IF;
+          _last := coalesce(_places[_in_order], _last);
+          _first := _first + _in_order;
+        END LOOP;
+      END IF;
+      %7$s
+      RETURN _last;
+    END$body$, name, name, net, surplus, _seedbed.insert_into(name), obstacles.lift, obstacles.put_back));
+END $create$;
+
+CREATE FUNCTION _seedbed.forget_undo_functions() RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+  made regprocedure;
+BEGIN
+  FOR made IN SELECT oid FROM pg_proc WHERE pronamespace = '_seedbed'::regnamespace AND proname ~ '^undo_\d+$' LOOP
+    EXECUTE format('DROP FUNCTION %s', made);
+  END LOOP;
+END $$;
+
+-- Returns whether the table should now be compacted.
+CREATE FUNCTION _seedbed.undo_table(at_mark int, name text, only_inserts boolean, keep_order boolean)
+RETURNS boolean LANGUAGE plpgsql AS $$
+DECLARE
+  target regclass := name::regclass;
+  function_name text := format('_seedbed.undo_%s', target::oid);
+  wanted text[] := _seedbed.order_at(at_mark, name);
+  needed int := pg_column_size(wanted) + 24 * cardinality(wanted);
+  last_place point;
+BEGIN
+  IF to_regproc(function_name) IS NULL THEN
+    PERFORM _seedbed.create_undo(name, function_name);
+  END IF;
+  EXECUTE format('SELECT %s($1)::text::point', function_name) INTO last_place
+  USING CASE WHEN keep_order AND NOT only_inserts THEN wanted END;
+
+  -- A test's new rows should follow the seeded ones, whichever tests came before. A nearly full page gets pruned,
+  -- which opens gaps ahead of them, so a tiny table is compacted before its one page fills up.
+  IF needed < 1500 AND (last_place[0] > 0 OR last_place[1] * needed / nullif(cardinality(wanted), 0) > 5000)
+    OR pg_relation_size(target) > 65536 + 8 * needed
+  THEN
+    RETURN true;
+  END IF;
+  -- In a longer table, other sessions must forget the page that they last wrote to. Any change to this row does that.
+  IF last_place[0] > 0 THEN
+    UPDATE pg_class SET relpages = relpages WHERE oid = target;
+  END IF;
+  RETURN false;
+END $$;

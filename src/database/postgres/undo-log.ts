@@ -1,0 +1,102 @@
+import { escapeLiteral, type Client, type DatabaseError, type QueryResult } from 'pg';
+import { codeOf } from '../../support/errors';
+import { until } from '../../support/processes';
+import type { ApplicationSockets } from './sockets';
+import { Upkeep, type UndoneTable } from './upkeep';
+
+interface OpenTransaction {
+  pid: number;
+  id: string;
+  state: string;
+  query: string;
+}
+
+export interface UndoLogHost {
+  sockets: ApplicationSockets;
+  /** Fills `_seedbed.saved` with a table's rows as the template has them. */
+  fetchTemplateRows(table: string): Promise<void>;
+  warn(message: string): void;
+}
+
+const TRANSACTION_OPEN = 'SB001';
+const TEMPLATE_ROWS_NEEDED = 'SB002';
+const LOCK_NOT_AVAILABLE = '55P03';
+const CONCURRENT_WRITE: ReadonlySet<string | undefined> = new Set(['40001', '40P01', '23505']);
+
+/** A commit may be on its way when a test ends, as after an HTTP response. A running statement gets longer. */
+const IDLE_GRACE_MS = 300;
+const ACTIVE_GRACE_MS = 2000;
+
+/** Drives the functions in sql/ over a connection of our own. */
+export class UndoLog {
+  /** Whether any restore has found something to undo. */
+  sawChanges: boolean = false;
+  private nextMark: number = 1;
+  private readonly upkeep: Upkeep;
+
+  constructor(
+    private readonly client: Client,
+    private readonly host: UndoLogHost,
+  ) {
+    this.upkeep = new Upkeep(client);
+  }
+
+  async checkpoint(): Promise<number> {
+    const mark = this.nextMark++;
+    await this.client.query(`SELECT _seedbed.checkpoint(${mark})`);
+    return mark;
+  }
+
+  /** Returns the last statement of each transaction that had been left open, and had to be ended. */
+  async restore(mark: number): Promise<string[]> {
+    let abandoned: string[] | undefined;
+    let keepOrder = true;
+    for (let conflicts = 0; ;) {
+      // The check has a transaction of its own, so that the undo sees every commit that came before it.
+      const check = abandoned ? '' : `BEGIN; SELECT _seedbed.assert_idle(${mark}); COMMIT;`;
+      try {
+        const results: unknown = await this.client.query(
+          `${check} SELECT * FROM _seedbed.restore(${mark}, ${keepOrder})`,
+        );
+        const undone = ([results].flat().at(-1) as QueryResult<UndoneTable>).rows;
+        this.sawChanges ||= undone.length > 0;
+        await this.upkeep.after(undone);
+        return abandoned ?? [];
+      } catch (error) {
+        await this.client.query('ROLLBACK');
+        const code = codeOf(error);
+        if (code === TRANSACTION_OPEN) abandoned = await this.endAbandoned(mark);
+        else if (code === TEMPLATE_ROWS_NEEDED)
+          await this.host.fetchTemplateRows((error as DatabaseError).detail as string);
+        else if (code === LOCK_NOT_AVAILABLE && keepOrder) {
+          keepOrder = false;
+          this.host.warn(
+            'a transaction from an enclosing scope holds row locks, so rows are being restored without their order.',
+          );
+        } else if (!CONCURRENT_WRITE.has(code) || ++conflicts > 5) throw error;
+      }
+    }
+  }
+
+  private async endAbandoned(mark: number): Promise<string[]> {
+    const list = async (): Promise<OpenTransaction[]> =>
+      (await this.client.query<OpenTransaction>(`SELECT * FROM _seedbed.transactions_since(${mark})`)).rows;
+    const began = performance.now();
+    const suspects = new Set((await list()).map(({ pid }) => pid));
+    let open: OpenTransaction[] = [];
+    await until(async () => {
+      open = (await list()).filter(({ pid }) => suspects.has(pid));
+      // Once a connection has been idle, whatever it begins next is background work and not this test's leftover.
+      for (const pid of suspects) if (!open.some((transaction) => transaction.pid === pid)) suspects.delete(pid);
+      const isRunning = open.some(({ state }) => state === 'active');
+      return open.length === 0 || (!isRunning && performance.now() - began > IDLE_GRACE_MS);
+    }, ACTIVE_GRACE_MS);
+    if (open.length === 0) return [];
+
+    const pids = escapeLiteral(`{${open.map(({ pid }) => pid).join(',')}}`);
+    await this.host.sockets.whileEnding(open.length, () =>
+      this.client.query(`SELECT pg_terminate_backend(pid, 5000) FROM unnest(${pids}::int[]) pid`),
+    );
+    return open.map(({ query }) => query);
+  }
+}

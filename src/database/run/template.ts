@@ -1,0 +1,107 @@
+import { spawn } from 'node:child_process';
+import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ResolvedConfig } from '../../config/types';
+import { codeOf, messageOf, seedbedError } from '../../support/errors';
+import { readJson, writeAtomically } from '../../support/files';
+import { isAlive, markOf, until, type ProcessMark } from '../../support/processes';
+import type { Template } from '../engine';
+import { loadEngine } from '../engines';
+import { migrate, schemaKeyOf } from '../migrate';
+import type { ConnectionDetails, DatabaseConfig } from '../types';
+import { hidePassword } from '../variables';
+import { noteLeftovers, sweepDeadRuns } from './leftovers';
+
+export interface TemplateJob {
+  config: ResolvedConfig;
+  folder: string;
+  /** The process whose end is the end of the run. */
+  owner: number;
+  useCache: boolean;
+  /** Loads `seeds/database`, and returns what the workers should carry on from. */
+  seed(details: ConnectionDetails): Promise<unknown>;
+}
+
+export interface ReadyTemplate extends Template {
+  carried: unknown;
+}
+
+interface Outcome {
+  template?: ReadyTemplate;
+  failure?: string;
+}
+
+const outcomeIn = (folder: string): string => join(folder, 'template.json');
+
+export function templateIfReady(folder: string): ReadyTemplate | undefined {
+  return readJson<Outcome>(outcomeIn(folder))?.template;
+}
+
+export function serverOf({ engine, server }: DatabaseConfig): string | undefined {
+  return engine === 'postgres' ? process.env.SEEDBED_POSTGRES_URL || server : undefined;
+}
+
+async function build({ config, folder, owner, useCache, seed }: TemplateJob): Promise<ReadyTemplate> {
+  const database = config.database as DatabaseConfig;
+  const server = serverOf(database);
+  noteLeftovers(folder, { owner: markOf(owner), externalServer: server });
+  const keeper = spawn(process.execPath, [require.resolve('./keeper'), folder], {
+    cwd: '/',
+    detached: true,
+    stdio: 'ignore',
+    env: { ...process.env, NODE_OPTIONS: '' },
+  });
+  keeper.unref();
+  await sweepDeadRuns();
+
+  const engine = loadEngine(database.engine);
+  const template = await engine.createTemplate({
+    config: { ...database, server },
+    rootDir: config.rootDir,
+    folder,
+    useCache,
+    schemaKey: schemaKeyOf(config),
+    migrate: (details) => withoutPassword(details, migrate(config, details)),
+  });
+  const carried = await withoutPassword(template.details, seed(template.details));
+  await engine.sealTemplate(template);
+  return { ...template, carried };
+}
+
+function withoutPassword<T>(details: ConnectionDetails, work: Promise<T>): Promise<T> {
+  return work.catch((error: unknown) => Promise.reject(seedbedError(hidePassword(messageOf(error), details))));
+}
+
+function claim(lock: string): boolean {
+  try {
+    writeFileSync(lock, JSON.stringify(markOf(process.pid)), { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+/** Builds the template once a run. That is globalSetup's job where it can, and otherwise the first worker's. */
+export async function ensureTemplate(job: TemplateJob): Promise<ReadyTemplate> {
+  const { folder } = job;
+  const lock = join(folder, 'builder.json');
+  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
+  if (claim(lock)) {
+    const outcome: Outcome = await build(job).then(
+      (template) => ({ template }),
+      (error: unknown) => ({ failure: messageOf(error) }),
+    );
+    writeAtomically(outcomeIn(folder), JSON.stringify(outcome));
+  }
+  const isOver = (): boolean => {
+    const builder = readJson<ProcessMark>(lock);
+    return readJson(outcomeIn(folder)) !== undefined || (builder !== undefined && !isAlive(builder));
+  };
+  await until(isOver, Infinity, 20);
+  const { template, failure } = readJson<Outcome>(outcomeIn(folder)) ?? {};
+  if (template) return template;
+  const error = seedbedError(failure ?? 'the process that was preparing the database died. Run the tests again.');
+  // The message names the user's file and line. Our own frames would only bury it.
+  throw Object.assign(error, { stack: error.message });
+}

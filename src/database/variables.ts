@@ -1,0 +1,34 @@
+import type { ConnectionDetails, DatabaseConfig } from './types';
+
+export type DatabaseVariables = Record<string, string | number | undefined>;
+
+function postgresVariables({ url, host, port, user, password, database }: ConnectionDetails): DatabaseVariables {
+  return {
+    PGHOST: host,
+    PGPORT: port,
+    PGUSER: user,
+    PGPASSWORD: password,
+    PGDATABASE: database,
+    PGSSLMODE: new URL(url).searchParams.get('sslmode') ?? undefined,
+    // Left over from the user's shell, these would lead libpq to another server.
+    PGHOSTADDR: undefined,
+    PGSERVICE: undefined,
+  };
+}
+
+/** The environment variables through which the application finds this database. */
+export function databaseVariables({ engine, env = [] }: DatabaseConfig, details: ConnectionDetails): DatabaseVariables {
+  const parts = Array.isArray(env) ? env.map((name: string) => [name, 'url']) : Object.entries(env);
+  return {
+    DATABASE_URL: details.url,
+    ...(engine === 'postgres' && postgresVariables(details)),
+    ...(typeof env === 'function'
+      ? env(details as Required<ConnectionDetails>)
+      : Object.fromEntries(parts.map(([name, part]) => [name, details[part as keyof ConnectionDetails]]))),
+  };
+}
+
+export function hidePassword(text: string, { password }: ConnectionDetails): string {
+  const hidden = text.replace(/(\b[a-z][a-z0-9+.-]*:\/\/[^\s:/@]*:)[^\s/]*@/gi, '$1***@');
+  return password ? hidden.replaceAll(password, '***').replaceAll(encodeURIComponent(password), '***') : hidden;
+}

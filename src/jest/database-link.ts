@@ -1,0 +1,49 @@
+import { dirname } from 'node:path';
+import type { DatabaseClient } from '../database/client';
+import type { DatabaseMethods } from '../database/facade';
+import type { ConnectionDetails, Database } from '../database/types';
+import { seedbedError } from '../support/errors';
+import type { Realm } from '../support/realm';
+
+const OWN_FOLDER: string = dirname(__dirname);
+const METHODS: (keyof DatabaseMethods)[] = ['query', 'seed', 'connect', 'as'];
+
+/** The `database` global. It is all that a project with no database ever loads. */
+export class DatabaseLink {
+  readonly facade: Database;
+  attached: { client: DatabaseClient; methods: DatabaseMethods } | undefined;
+
+  constructor(realm: Realm) {
+    const methods = METHODS.map((name) => [name, realm.expose((...args: never[]) => this.call(name, args))]);
+    this.facade = realm.builtins.Object.fromEntries(methods) as Database;
+    // Not enumerable, so that printing `database` in a failure does not print the password.
+    Object.defineProperty(this.facade, 'url', { get: realm.expose(() => this.details.url) });
+  }
+
+  private get details(): ConnectionDetails {
+    return this.require().client.details;
+  }
+
+  require(): NonNullable<DatabaseLink['attached']> {
+    if (this.attached) return this.attached;
+    throw seedbedError(
+      "there is no database. Add database: { engine: 'postgres', migrate: 'migrations' } to seedbed.config.ts.",
+    );
+  }
+
+  private async call(name: keyof DatabaseMethods, args: never[]): Promise<unknown> {
+    const caller = new Error();
+    try {
+      return await this.require().methods[name](...args);
+    } catch (error) {
+      // A driver's error knows only the socket that it came from.
+      if (error instanceof Error) {
+        const frames = (caller.stack ?? '')
+          .split('\n')
+          .filter((line) => /^\s+at /.test(line) && !line.includes(OWN_FOLDER));
+        error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n');
+      }
+      throw error;
+    }
+  }
+}

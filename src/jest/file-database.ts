@@ -1,0 +1,81 @@
+import { DatabaseClient } from '../database/client';
+import type { TestDatabase } from '../database/engine';
+import { loadEngine } from '../database/engines';
+import { databaseMethods } from '../database/facade';
+import { ensureTemplate, templateIfReady, type ReadyTemplate } from '../database/run/template';
+import { databaseStore } from '../database/store';
+import type { ConnectionDetails, DatabaseConfig } from '../database/types';
+import { databaseVariables, type DatabaseVariables } from '../database/variables';
+import { OWN_STORE } from '../scope/store';
+import type { Session } from './session';
+import { templateJob } from './template-job';
+
+/** Points the session's `database` global and environment variables at a database. */
+export function linkDatabase(session: Session, details: ConnectionDetails): DatabaseClient {
+  const config = session.project.config.database as DatabaseConfig;
+  const client = new DatabaseClient(loadEngine(config.engine), details);
+  session.database.attached = { client, methods: databaseMethods(client, session.database.facade) };
+  session.variables.set(databaseVariables(config, details));
+  return client;
+}
+
+/** The database of one test file, from its copy of the template to its removal. */
+export class FileDatabase {
+  private copy: { database: TestDatabase; client: DatabaseClient; variables: DatabaseVariables } | undefined;
+  private opening: Promise<void> | undefined;
+
+  constructor(private readonly session: Session) {
+    // Another preset's setup files run before ours, and should find the variables set if that can be done.
+    const template = templateIfReady(templateJob(session.project, session.jestConfig).folder);
+    if (template) this.link(template);
+  }
+
+  open(): Promise<void> {
+    return (this.opening ??= this.openOnce());
+  }
+
+  async close(): Promise<void> {
+    const { copy } = this;
+    this.copy = undefined;
+    await copy?.client.close();
+    await copy?.database.close();
+  }
+
+  /** Says so if application code has pointed one of our variables at some other database. */
+  describeOverride(): string | undefined {
+    const { env } = this.session.global.process;
+    const { database, url } = this.copy?.database.details ?? { url: '' };
+    const ownName = database ?? url;
+    const [name] =
+      Object.entries(this.copy?.variables ?? {}).find(
+        ([key, value]) => String(value).includes(ownName) && env[key] && !env[key].includes(ownName),
+      ) ?? [];
+    return (
+      name &&
+      `${name} no longer names the test database, so the application may be using one that is never reset. ` +
+        'Something has overwritten it, such as dotenv with override: true. Let it keep the value that is already set.'
+    );
+  }
+
+  private link(template: ReadyTemplate): NonNullable<FileDatabase['copy']> {
+    const { session } = this;
+    const config = session.project.config.database as DatabaseConfig;
+    const database = loadEngine(config.engine).copyTemplate(template, (message) => session.warn(message));
+    const client = linkDatabase(session, database.details);
+    return (this.copy = { database, client, variables: databaseVariables(config, database.details) });
+  }
+
+  private async openOnce(): Promise<void> {
+    const { project, jestConfig, scopes } = this.session;
+    try {
+      const { database, client } = this.copy ?? this.link(await ensureTemplate(templateJob(project, jestConfig)));
+      await database.open();
+      await scopes.register(databaseStore(database, client), OWN_STORE);
+    } catch (error) {
+      // Jest does not tear an environment down when a setup file fails.
+      await this.close();
+      this.session.variables.putBack();
+      throw error;
+    }
+  }
+}
