@@ -5,4 +5,4 @@ const project = (name) => ({
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
 });
 
-module.exports = { projects: ['unit', 'e2e', 'install'].map(project), testTimeout: 240_000, maxWorkers: 2 };
+module.exports = { projects: ['unit', 'e2e', 'install', 'samples'].map(project), testTimeout: 240_000, maxWorkers: 2 };

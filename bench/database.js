@@ -53,7 +53,7 @@ async function withTemplate(project, work) {
     const template = await inPackage('database/run/template').ensureTemplate(
       inPackage('jest/template-job').templateJob(loaded, { cache: true }),
     );
-    return await work(template, inPackage('database/engines').loadEngine(loaded.config.database.engine));
+    return await work(template, inPackage('database/engines').loadEngine(loaded.config));
   } finally {
     await endRun();
     rmSync(project, { recursive: true });

@@ -61,8 +61,8 @@ describe('the embedded server', () => {
   });
 
   (isRoot ? test : test.skip)('runs as an ordinary user', async () => {
-    await run(project, 'chown', '-R', '12345:12345', outside.folder);
-    await expectPass(project, [], { uid: 12345, gid: 12345, env: { HOME: project, TMPDIR: outside.folder } });
+    await run(project, 'chown', '-R', '65534:65534', outside.folder);
+    await expectPass(project, [], { uid: 65534, gid: 65534, env: { HOME: project, TMPDIR: outside.folder } });
     await run(project, 'chown', '-R', '0:0', outside.folder);
   });
 });

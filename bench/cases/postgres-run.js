@@ -19,7 +19,7 @@ function tests(hooks) {
 }
 
 const TRANSACTIONS = `const { testTransaction } = require('pg-transactional-tests');
-  beforeEach(testTransaction.start); afterEach(testTransaction.rollback); afterAll(testTransaction.close);`;
+  beforeAll(testTransaction.start); beforeEach(testTransaction.start); afterEach(testTransaction.rollback); afterAll(testTransaction.close);`;
 const TRUNCATION = `beforeEach(() => pool.query(${JSON.stringify(truncateSql(ROWS))})); afterAll(() => pool.end());`;
 
 module.exports = async () => {

@@ -17,12 +17,16 @@ const migrate: Rule = (value, key) => {
 };
 
 const databaseEnv: Rule = (value, key) => {
-  if (isPlainObject(value)) return mapOf(oneOf('url', 'host', 'port', 'user', 'password', 'database'))(value, key);
+  if (isPlainObject(value))
+    return mapOf(oneOf('url', 'host', 'port', 'user', 'password', 'database', 'path'))(value, key);
   return is('a list of names, a map or a function', () => isTextList(value) || typeof value === 'function')(value, key);
 };
 
 const database: Rule = shape(
-  { engine: oneOf('postgres'), migrate, server: text, env: databaseEnv } satisfies Record<keyof DatabaseConfig, Rule>,
+  { engine: oneOf('postgres', 'sqlite'), migrate, server: text, env: databaseEnv } satisfies Record<
+    keyof DatabaseConfig,
+    Rule
+  >,
   ['engine'],
 );
 
@@ -33,4 +37,5 @@ export const CONFIG_RULE: Rule = shape({
   env: mapOf(is('a string, number or boolean', isVariable)),
   restoreEnv: flag,
   database,
+  dateOrder: oneOf('day-first', 'month-first'),
 } satisfies Record<keyof SeedbedConfig, Rule>);

@@ -13,6 +13,8 @@ export interface SeedbedConfig {
   restoreEnv?: boolean;
   /** Gives each worker its own migrated, seeded SQL database. */
   database?: DatabaseConfig;
+  /** How to read a column of dates such as 01/02/2024, when none of its values settles that. */
+  dateOrder?: 'day-first' | 'month-first';
 }
 
 type WithDefault = 'seeds' | 'isolation' | 'onSeedError' | 'env' | 'restoreEnv';

@@ -1,6 +1,6 @@
 import type { Store } from '../scope/store';
 import type { Loose } from '../support/loose';
-import type { Table } from './schema';
+import type { Column, Table } from './schema';
 import type { ConnectionDetails, DatabaseConfig, Identity } from './types';
 
 export type Row = Record<string, Loose>;
@@ -11,6 +11,13 @@ export interface Batch {
   rows: Row[];
   /** Says where a row came from, for errors. */
   locate(index: number): string;
+}
+
+/** CSV rows that need no conversion, without their header. */
+export interface PlainCsv {
+  columns: Column[];
+  delimiter: string;
+  text: Iterable<string>;
 }
 
 export interface Script {
@@ -29,6 +36,8 @@ export interface Connection {
   atomically<T>(work: () => Promise<T>): Promise<T>;
   /** Inserts into tables that may refer to each other in a cycle, and returns each batch's rows as stored. */
   insert(batches: Batch[], returning: boolean): Promise<Row[][]>;
+  /** A faster way in, for an engine that reads CSV itself. Returns false, having loaded nothing, if it is refused. */
+  copyCsv?(table: Table, csv: PlainCsv): Promise<boolean>;
   runScript(script: Script): Promise<void>;
   assume(identity: Identity): Promise<void>;
   isOpen(): boolean;

@@ -2,9 +2,10 @@ import { seedbedError } from '../support/errors';
 import { isPlainObject } from '../support/objects';
 import type { DatabaseClient } from './client';
 import { loadRows } from './row-loader';
+import { listInput } from './row-source';
 import type { Database, Identity } from './types';
 
-export type DatabaseMethods = Record<Exclude<keyof Database, 'url'>, (...args: never[]) => Promise<unknown>>;
+export type DatabaseMethods = Record<Exclude<keyof Database, 'url' | 'path'>, (...args: never[]) => Promise<unknown>>;
 
 /** What the `database` global does. `facade` is that global, to hand to callbacks. */
 export function databaseMethods(client: DatabaseClient, facade: Database): DatabaseMethods {
@@ -22,7 +23,7 @@ export function databaseMethods(client: DatabaseClient, facade: Database): Datab
       }
       const given =
         typeof table === 'string' ? [[table, isPlainObject(rows) ? [rows] : rows] as const] : Object.entries(table);
-      const inputs = given.map(([name, tableRows]) => ({ name, rows: tableRows }));
+      const inputs = given.map(([name, tableRows]) => listInput(name, tableRows));
       client.writes++;
       const stored = await client.use((connection) => loadRows(connection, inputs, true));
       return typeof table === 'string'

@@ -73,14 +73,14 @@ function runCommand(command: string, cwd: string, env: NodeJS.ProcessEnv): Promi
 
 export async function migrate(config: ResolvedConfig, details: ConnectionDetails): Promise<void> {
   const { rootDir } = config;
-  const { migrate: source, engine } = config.database as DatabaseConfig;
+  const { migrate: source } = config.database as DatabaseConfig;
   if (source === undefined) return;
   const env = childEnvironment(config, details);
   if (typeof source === 'function') {
     return runChildJob(require.resolve('./migrate-child'), { rootDir, details }, env, 'the migrate function');
   }
   if (typeof source !== 'string') return runCommand(source.command, rootDir, env);
-  const connection = await loadEngine(engine).connect(details);
+  const connection = await loadEngine(config).connect(details);
   try {
     for (const path of schemaInputs(config) ?? [])
       await connection.runScript({ path, file: relative(rootDir, path), notify });

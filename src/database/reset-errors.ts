@@ -15,3 +15,6 @@ export function failedReset(reason: string): Error {
   );
   return Object.assign(error, { stack: error.message });
 }
+
+/** A commit may be on its way when a test ends, as after an HTTP response, so a transaction gets this long to end. */
+export const COMMIT_GRACE_MS = 300;

@@ -1,51 +1,60 @@
-import { seedbedError } from '../support/errors';
-import { setOwn } from '../support/objects';
-import type { Batch, Connection, Row } from './engine';
-import { findColumn, findTable, type Column, type Table } from './schema';
+import type { Connection, Row } from './engine';
+import { batchesOf, type TableInput } from './row-source';
+import { findTable, type Table } from './schema';
 import { orderByForeignKey } from './table-order';
 
-/** Rows as a user gave them, for the table of that name. */
-export interface TableRows {
-  name: string;
-  rows: unknown;
-  file?: string;
+const ROWS_IN_A_BATCH = 5000;
+
+interface Load extends TableInput {
+  table: Table;
+  stored: Row[];
 }
 
-function toBatch(table: Table, { name, rows, file }: TableRows): Batch {
-  const source = `${file ? `${file}, ` : ''}table "${table.label}"`;
-  if (!Array.isArray(rows)) throw seedbedError(`${source}: "${name}" must be a list of rows.`);
-  const locate = (index: number): string => `${source}, row ${index + 1}`;
-  const columns = new Map<string, Column>();
-  const withRealNames = (row: unknown, index: number): Row => {
-    if (typeof row !== 'object' || row === null || Array.isArray(row)) {
-      throw seedbedError(`${locate(index)}: a row must be an object with a key for each column.`);
-    }
-    const renamed: Row = Object.create(null) as Row;
-    for (const [key, value] of Object.entries(row)) {
-      if (value === undefined) continue;
-      if (!columns.has(key)) columns.set(key, findColumn(table, key, locate(index)));
-      const column = columns.get(key) as Column;
-      if (column.name in renamed) throw seedbedError(`${locate(index)}: column "${column.name}" is given twice.`);
-      // Exports of a table include its computed columns, which the database will work out again.
-      if (!column.generated) setOwn(renamed, column.name, value);
-    }
-    return renamed;
-  };
-  return { table, locate, rows: Array.from(rows, withRealNames) };
+async function loadGroup(connection: Connection, group: Table[], loads: Load[], returning: boolean): Promise<void> {
+  const opened = loads.map((load) => ({ load, source: load.open(load.table) }));
+  const refersToItself = group.some(({ foreignKeys }) =>
+    foreignKeys.some(({ target }) => group.some(({ id }) => id === target)),
+  );
+  const whole: typeof opened = [];
+  for (const { load, source } of opened) {
+    const csv = connection.copyCsv && (loads.length === 1 || !refersToItself) ? source.plainCsv?.() : undefined;
+    // A COPY that fails is tried again row by row, which tells exactly what is wrong.
+    if (csv && (await connection.copyCsv?.(load.table, csv))) continue;
+    if (refersToItself || returning) whole.push({ load, source });
+    else
+      for (const batch of batchesOf(load.table, source, load.file, ROWS_IN_A_BATCH))
+        await connection.insert([batch], false);
+  }
+
+  // A row may refer to any other in the group, so all of them have to go in together.
+  const members = whole.flatMap(({ load, source }) =>
+    [...batchesOf(load.table, source, load.file, Infinity)].map((batch) => ({ load, batch })),
+  );
+  if (members.length === 0) return;
+  const results = await connection.insert(
+    members.map(({ batch }) => batch),
+    returning,
+  );
+  members.forEach(({ load }, index) => (load.stored = results[index] ?? []));
 }
 
 /** Loads rows in the order that foreign keys need, all or nothing. Returns each input's rows as stored. */
-export async function loadRows(connection: Connection, inputs: TableRows[], returning: boolean): Promise<Row[][]> {
+export async function loadRows(connection: Connection, inputs: TableInput[], returning: boolean): Promise<Row[][]> {
   const tables = await connection.tables();
-  const batches = inputs.map((input) => toBatch(findTable(tables, input.name, input.file), input));
-  const stored = new Map<Batch, Row[]>();
+  const loads = inputs.map((input): Load => ({
+    ...input,
+    table: findTable(tables, input.name, input.file),
+    stored: [],
+  }));
   await connection.atomically(async () => {
-    for (const group of orderByForeignKey([...new Set(batches.map(({ table }) => table))])) {
-      const members = batches.filter(({ table, rows }) => group.includes(table) && rows.length > 0);
-      if (members.length === 0) continue;
-      const results = await connection.insert(members, returning);
-      members.forEach((batch, index) => stored.set(batch, results[index] ?? []));
+    for (const group of orderByForeignKey([...new Set(loads.map(({ table }) => table))])) {
+      await loadGroup(
+        connection,
+        group,
+        loads.filter(({ table }) => group.includes(table)),
+        returning,
+      );
     }
   });
-  return batches.map((batch) => stored.get(batch) ?? []);
+  return loads.map(({ stored }) => stored);
 }

@@ -1,12 +1,16 @@
-import { isModule, type SeedFile } from '../seeds/discover';
+import type { ResolvedConfig } from '../config/types';
+import { describeEmptySeed, isDataFile, isModule, type SeedFile } from '../seeds/discover';
 import { autoSeedFrom } from '../seeds/from-module';
-import { collectionName, dataOf, type NamedSeed } from '../seeds/seed';
+import { collectionName, type NamedSeed } from '../seeds/seed';
 import type { SeedContext } from '../seeds/types';
 import { seedbedError, stackOf } from '../support/errors';
+import { isPlainObject } from '../support/objects';
 import { suggest } from '../support/suggest';
 import type { DatabaseClient } from './client';
+import type * as TableFile from './files/table-file';
 import { notify } from './migrate';
-import { loadRows, type TableRows } from './row-loader';
+import { loadRows } from './row-loader';
+import { listInput, type TableInput } from './row-source';
 import { lookUpTable } from './schema';
 
 /** What modules need. Without any, the seeds load with no sandbox at all. */
@@ -18,12 +22,12 @@ export interface ModuleHost {
 interface Step {
   source: SeedFile;
   needs: readonly string[];
-  data: TableRows[];
+  data: TableInput[];
   run?(): Promise<unknown>;
 }
 
-const rowsOf = (data: object | undefined, file: string): TableRows[] =>
-  Object.entries(data ?? {}).map(([name, rows]: [string, unknown]) => ({ name, rows, file }));
+const rowsOf = (data: object | undefined, file: string): TableInput[] =>
+  Object.entries(data ?? {}).map(([name, rows]: [string, unknown]) => listInput(name, rows, file));
 
 async function inUserCode<T>({ file }: SeedFile, work: () => T): Promise<Awaited<T>> {
   try {
@@ -34,7 +38,12 @@ async function inUserCode<T>({ file }: SeedFile, work: () => T): Promise<Awaited
   }
 }
 
-async function toStep(source: SeedFile, client: DatabaseClient, host: ModuleHost | undefined): Promise<Step> {
+async function toStep(
+  source: SeedFile,
+  client: DatabaseClient,
+  config: ResolvedConfig,
+  host: ModuleHost | undefined,
+): Promise<Step> {
   const { file } = source;
   if (source.extension === 'sql') {
     return {
@@ -44,18 +53,26 @@ async function toStep(source: SeedFile, client: DatabaseClient, host: ModuleHost
       run: () => client.use((connection) => connection.runScript({ ...source, notify })),
     };
   }
+  if (isDataFile(source)) {
+    return {
+      source,
+      needs: [],
+      data: (require('./files/table-file') as typeof TableFile).tablesIn(source, config.dateOrder),
+    };
+  }
   let seed: NamedSeed | undefined;
   if (host && isModule(source))
     seed = autoSeedFrom(source, (await inUserCode(source, () => host.load(source.path))).exported);
-  if (!seed) notify(`${file} yields no seed. Export rows or a default function from it, or start its name with "_".`);
+  if (!seed) notify(describeEmptySeed(source));
   const run = async (): Promise<void> => {
     const context = host?.createContext() as SeedContext;
     const writesBefore = client.writes;
     const result = await inUserCode(source, () => seed?.run?.(context, context.params));
-    const tables = rowsOf(dataOf(result, source.name), file);
+    const lists = isPlainObject(result) ? Object.values(result) : [];
     // `() => database.seed(...)`, or an ORM's insert, returns rows that are stored already.
-    if (Array.isArray(result) || tables.length === 0 || !tables.every(({ rows }) => Array.isArray(rows))) return;
-    if (client.writes === writesBefore) await client.use((connection) => loadRows(connection, tables, false));
+    if (lists.length === 0 || !lists.every((rows) => Array.isArray(rows))) return;
+    if (client.writes === writesBefore)
+      await client.use((connection) => loadRows(connection, rowsOf(result as object, file), false));
     else notify(`${file} inserts rows itself, so the rows that it returns were not loaded again.`);
   };
   return { source, needs: seed?.needs ?? [], data: rowsOf(seed?.data, file), run: seed?.run && run };
@@ -82,7 +99,7 @@ function withNeedsFirst(steps: Step[]): Step[] {
 }
 
 /** Takes the data up to the next script or function, and any later data that it refers to. */
-async function takeDueData(steps: Step[], client: DatabaseClient): Promise<TableRows[]> {
+async function takeDueData(steps: Step[], client: DatabaseClient): Promise<TableInput[]> {
   const tables = await client.use((connection) => connection.tables());
   const end = steps.findIndex(({ run }) => run);
   const due = steps.slice(0, end < 0 ? undefined : end + 1).flatMap(({ data }) => data.splice(0));
@@ -98,9 +115,14 @@ async function takeDueData(steps: Step[], client: DatabaseClient): Promise<Table
 }
 
 /** Loads `seeds/database` in natural file order, except that rows follow their foreign keys. */
-export async function seedTemplate(files: SeedFile[], client: DatabaseClient, host?: ModuleHost): Promise<void> {
+export async function seedTemplate(
+  files: SeedFile[],
+  client: DatabaseClient,
+  config: ResolvedConfig,
+  host?: ModuleHost,
+): Promise<void> {
   const loaded: Step[] = [];
-  for (const file of files) loaded.push(await toStep(file, client, host));
+  for (const file of files) loaded.push(await toStep(file, client, config, host));
   const steps = withNeedsFirst(loaded);
   for (const [index, step] of steps.entries()) {
     if (step.data.length > 0) {

@@ -8,6 +8,8 @@ export interface ConnectionDetails {
   password?: string;
   /** The database's name. */
   database?: string;
+  /** The SQLite file. */
+  path?: string;
 }
 
 export interface MigrateCommand {
@@ -24,7 +26,7 @@ export interface MigrateFunction {
 }
 
 export interface DatabaseConfig {
-  engine: 'postgres';
+  engine: 'postgres' | 'sqlite';
   /** A `.sql` file, a folder of them, a command or a function. */
   migrate?: string | MigrateCommand | MigrateFunction;
   /** The URL of an existing PostgreSQL server. `SEEDBED_POSTGRES_URL` overrides it. Default: an embedded one. */
@@ -45,6 +47,8 @@ export interface Identity {
 export interface Database {
   /** This worker's database, also in `DATABASE_URL`. */
   readonly url: string;
+  /** This worker's file, on SQLite. */
+  readonly path: string;
   /** Runs SQL, with the engine's own placeholders, and returns the rows. */
   query<Row = Record<string, Loose>>(
     sql: string,

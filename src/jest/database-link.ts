@@ -17,7 +17,8 @@ export class DatabaseLink {
     const methods = METHODS.map((name) => [name, realm.expose((...args: never[]) => this.call(name, args))]);
     this.facade = realm.builtins.Object.fromEntries(methods) as Database;
     // Not enumerable, so that printing `database` in a failure does not print the password.
-    Object.defineProperty(this.facade, 'url', { get: realm.expose(() => this.details.url) });
+    for (const part of ['url', 'path'] as const)
+      Object.defineProperty(this.facade, part, { get: realm.expose(() => this.details[part]) });
   }
 
   private get details(): ConnectionDetails {

@@ -13,7 +13,7 @@ import { templateJob } from './template-job';
 /** Points the session's `database` global and environment variables at a database. */
 export function linkDatabase(session: Session, details: ConnectionDetails): DatabaseClient {
   const config = session.project.config.database as DatabaseConfig;
-  const client = new DatabaseClient(loadEngine(config.engine), details);
+  const client = new DatabaseClient(loadEngine(session.project.config), details);
   session.database.attached = { client, methods: databaseMethods(client, session.database.facade) };
   session.variables.set(databaseVariables(config, details));
   return client;
@@ -44,8 +44,7 @@ export class FileDatabase {
   /** Says so if application code has pointed one of our variables at some other database. */
   describeOverride(): string | undefined {
     const { env } = this.session.global.process;
-    const { database, url } = this.copy?.database.details ?? { url: '' };
-    const ownName = database ?? url;
+    const ownName = this.copy?.database.details.database ?? this.copy?.database.details.path ?? '';
     const [name] =
       Object.entries(this.copy?.variables ?? {}).find(
         ([key, value]) => String(value).includes(ownName) && env[key] && !env[key].includes(ownName),
@@ -60,7 +59,7 @@ export class FileDatabase {
   private link(template: ReadyTemplate): NonNullable<FileDatabase['copy']> {
     const { session } = this;
     const config = session.project.config.database as DatabaseConfig;
-    const database = loadEngine(config.engine).copyTemplate(template, (message) => session.warn(message));
+    const database = loadEngine(session.project.config).copyTemplate(template, (message) => session.warn(message));
     const client = linkDatabase(session, database.details);
     return (this.copy = { database, client, variables: databaseVariables(config, database.details) });
   }

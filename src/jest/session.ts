@@ -64,6 +64,10 @@ export class Session {
       warn: (message) => this.warn(message),
       load: (path) => this.loadModule(path),
       isAsync: (path) => loadsAsEsm(path, jestConfig.extensionsToTreatAsEsm),
+      runScript: (file) =>
+        this.database
+          .require()
+          .client.use((connection) => connection.runScript({ ...file, notify: (message) => this.warn(message) })),
       inSetupFile: () => this.inSetupFile(),
     });
   }

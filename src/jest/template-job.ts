@@ -6,7 +6,7 @@ import { loadEngine } from '../database/engines';
 import { childEnvironment, schemaInputs } from '../database/migrate';
 import type { TemplateJob } from '../database/run/template';
 import { seedTemplate } from '../database/template-seeds';
-import type { ConnectionDetails, DatabaseConfig } from '../database/types';
+import type { ConnectionDetails } from '../database/types';
 import { isModule } from '../seeds/discover';
 import { runChildJob } from '../support/child-job';
 import { runsFolder } from '../support/folders';
@@ -22,8 +22,8 @@ async function seed(
     const env = childEnvironment(config, details);
     return runChildJob(require.resolve('./template-child'), { jestConfig, details }, env, 'a database seed');
   }
-  const client = new DatabaseClient(loadEngine((config.database as DatabaseConfig).engine), details);
-  return seedTemplate(files.database, client).finally(() => client.close());
+  const client = new DatabaseClient(loadEngine(config), details);
+  return seedTemplate(files.database, client, config).finally(() => client.close());
 }
 
 /** Without our globalSetup, nothing marks a new round of `--watch`, so a change to the inputs has to. */

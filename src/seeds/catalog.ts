@@ -1,7 +1,8 @@
 import type { Store } from '../scope/store';
 import { andThen, inOrder, orElse, type MaybePromise } from '../support/maybe-async';
 import { suggest } from '../support/suggest';
-import { isModule, type SeedFile, type SeedFiles } from './discover';
+import { describeEmptySeed, isDataFile, isModule, type SeedFile, type SeedFiles } from './discover';
+import type * as DataFile from './formats/data-file';
 import { autoSeedFrom, scenariosFrom } from './from-module';
 import { collectionName, describeSeed, isMisuse, misuse, type NamedSeed } from './seed';
 
@@ -9,6 +10,7 @@ export interface SeedLoader {
   /** Loads a module as the test file would. ES modules give a promise. */
   load(path: string): MaybePromise<{ exported: unknown }>;
   isAsync(path: string): boolean;
+  runScript(file: SeedFile): Promise<void>;
   warn(message: string): void;
 }
 
@@ -85,15 +87,13 @@ export class SeedCatalog implements Store<Registered> {
 
   private load(file: SeedFile, toSeeds: (exported: unknown) => NamedSeed[]): MaybePromise<NamedSeed[]> {
     const read = (): MaybePromise<NamedSeed[]> =>
-      isModule(file) ? andThen(this.loader.load(file.path), ({ exported }) => toSeeds(exported)) : [];
+      isModule(file)
+        ? andThen(this.loader.load(file.path), ({ exported }) => toSeeds(exported))
+        : toSeeds({ __esModule: true, default: this.contentOf(file) });
     return andThen(
       orElse(read, (error) => [this.brokenSeed(file, error)]),
       (seeds) => {
-        if (seeds.length === 0) {
-          this.loader.warn(
-            `${file.file} yields no seed. Export data or a default function from it, or start its name with "_".`,
-          );
-        }
+        if (seeds.length === 0) this.loader.warn(describeEmptySeed(file));
         for (const seed of seeds) {
           this.refuseDuplicate(seed, true);
           this.fromFiles.set(seed.name, seed);
@@ -101,6 +101,12 @@ export class SeedCatalog implements Store<Registered> {
         return seeds;
       },
     );
+  }
+
+  /** A file that is no module stands for the default export of one. */
+  private contentOf(file: SeedFile): unknown {
+    if (file.extension === 'sql') return async () => this.loader.runScript(file);
+    return isDataFile(file) ? (require('./formats/data-file') as typeof DataFile).readDataFile(file) : undefined;
   }
 
   /** A file that cannot be loaded fails when it is run, like any other seed. */

@@ -40,3 +40,14 @@ export function discoverSeeds({ seeds, rootDir }: ResolvedConfig): SeedFiles {
   }
   return found;
 }
+
+export function isDataFile({ extension }: SeedFile): boolean {
+  return /^(jsonl?|ya?ml|[ct]sv)$/.test(extension);
+}
+
+export function describeEmptySeed(source: SeedFile): string {
+  let advice = 'Save it as .ts, .js, .json, .jsonl, .yaml, .csv, .tsv or .sql';
+  if (isModule(source)) advice = 'Export data or a default function from it';
+  else if (isDataFile(source)) advice = 'Put data in it';
+  return `${source.file} yields no seed. ${advice}, or start its name with "_".`;
+}

@@ -1,12 +1,14 @@
-import { escapeIdentifier, type Client, type QueryResult } from 'pg';
+import { escapeIdentifier, escapeLiteral, type Client, type QueryResult } from 'pg';
 import { seedbedError } from '../../support/errors';
-import type { Batch, Connection, Row, Script } from '../engine';
+import type { Batch, Connection, PlainCsv, Row, Script } from '../engine';
 import type { Table } from '../schema';
 import type { ConnectionDetails, Identity } from '../types';
 import { readTables } from './catalog';
 import { openClient, serverMessage, withClient } from './client';
+import { copyIn } from './copy';
 import { insertBatches } from './insert';
 import { ScriptRun } from './script';
+import { advancePastRowsSql } from './sequences';
 
 export class PostgresConnection implements Connection {
   readonly engine = 'postgres' as const;
@@ -56,6 +58,23 @@ export class PostgresConnection implements Connection {
 
   insert(batches: Batch[], returning: boolean): Promise<Row[][]> {
     return insertBatches(this.client, batches, returning);
+  }
+
+  async copyCsv(table: Table, { columns, delimiter, text }: PlainCsv): Promise<boolean> {
+    const names = columns.map(({ name }) => escapeIdentifier(name)).join(', ');
+    await this.client.query('SAVEPOINT _seedbed_copy');
+    try {
+      await copyIn(
+        this.client,
+        `COPY ${table.id} (${names}) FROM STDIN (FORMAT csv, DELIMITER ${escapeLiteral(delimiter)})`,
+        text,
+      );
+    } catch {
+      await this.client.query('ROLLBACK TO _seedbed_copy');
+      return false;
+    }
+    await this.client.query(advancePastRowsSql(table));
+    return true;
   }
 
   /** On a connection of its own, since a script changes its session's settings. */

@@ -134,6 +134,7 @@ export async function insertBatches(client: Client, plain: Batch[], returning: b
   await client.query([...batches.flatMap(advanceSequencesSql), 'SAVEPOINT _seedbed_insert'].join('\n'));
   try {
     const result = await client.query({ text, rowMode: 'array' });
+    await client.query('RELEASE _seedbed_insert');
     return returning ? splitResult(result, batches) : [];
   } catch (error) {
     throw await explain(client, batches, error as DatabaseError).catch(() => error);

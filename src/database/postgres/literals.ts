@@ -1,9 +1,18 @@
 import { types } from 'node:util';
+import { ExactNumber } from '../../seeds/formats/exact-number';
+import { isPlainObject } from '../../support/objects';
 import { toJsonText } from '../values';
 import type { Column } from '../schema';
 
 // The driver's own conversion, so that a seeded value is stored as the application's would be.
 const { prepareValue } = require('pg/lib/utils') as { prepareValue(value: unknown): string | Buffer | null };
+
+function toDriverValue(value: unknown, column: Column): unknown {
+  if (Array.isArray(value)) return value.map((item: unknown) => toDriverValue(item, column));
+  if (value instanceof ExactNumber) return value.text;
+  if (value !== null && /^jsonb?\[/.test(column.type)) return toJsonText(value);
+  return types.isUint8Array(value) ? Buffer.from(value) : value;
+}
 
 /** A value as PostgreSQL reads it for this column. */
 export function toText(value: unknown, column: Column): string | null {
@@ -13,7 +22,8 @@ export function toText(value: unknown, column: Column): string | null {
   if (Object.is(value, -0)) return column.kind === 'integer' ? '0' : '-0';
   // pgvector and the like write their values in brackets.
   if (Array.isArray(value) && column.kind !== 'array') return toJsonText(value);
-  const prepared = prepareValue(types.isUint8Array(value) ? Buffer.from(value) : value);
+  if (isPlainObject(value) && !('toPostgres' in value)) return toJsonText(value);
+  const prepared = prepareValue(toDriverValue(value, column));
   return Buffer.isBuffer(prepared) ? `\\x${prepared.toString('hex')}` : prepared;
 }
 

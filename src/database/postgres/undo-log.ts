@@ -1,6 +1,7 @@
 import { escapeLiteral, type Client, type DatabaseError, type QueryResult } from 'pg';
 import { codeOf } from '../../support/errors';
 import { until } from '../../support/processes';
+import { COMMIT_GRACE_MS } from '../reset-errors';
 import type { ApplicationSockets } from './sockets';
 import { Upkeep, type UndoneTable } from './upkeep';
 
@@ -23,8 +24,7 @@ const TEMPLATE_ROWS_NEEDED = 'SB002';
 const LOCK_NOT_AVAILABLE = '55P03';
 const CONCURRENT_WRITE: ReadonlySet<string | undefined> = new Set(['40001', '40P01', '23505']);
 
-/** A commit may be on its way when a test ends, as after an HTTP response. A running statement gets longer. */
-const IDLE_GRACE_MS = 300;
+/** How long a statement that is still running gets to end. */
 const ACTIVE_GRACE_MS = 2000;
 
 /** Drives the functions in sql/ over a connection of our own. */
@@ -89,7 +89,7 @@ export class UndoLog {
       // Once a connection has been idle, whatever it begins next is background work and not this test's leftover.
       for (const pid of suspects) if (!open.some((transaction) => transaction.pid === pid)) suspects.delete(pid);
       const isRunning = open.some(({ state }) => state === 'active');
-      return open.length === 0 || (!isRunning && performance.now() - began > IDLE_GRACE_MS);
+      return open.length === 0 || (!isRunning && performance.now() - began > COMMIT_GRACE_MS);
     }, ACTIVE_GRACE_MS);
     if (open.length === 0) return [];
 

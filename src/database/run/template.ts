@@ -54,7 +54,7 @@ async function build({ config, folder, owner, useCache, seed }: TemplateJob): Pr
   keeper.unref();
   await sweepDeadRuns();
 
-  const engine = loadEngine(database.engine);
+  const engine = loadEngine(config);
   const template = await engine.createTemplate({
     config: { ...database, server },
     rootDir: config.rootDir,

@@ -1,0 +1,55 @@
+export type DateOrder = 'day-first' | 'month-first';
+
+const YEAR_FIRST = /^(\d{4})[-/. ] ?(\d{1,2})[-/. ] ?(\d{1,2})\.?(?!\d)(.*)$/;
+const YEAR_LAST = /^(\d{1,2})[-/. ] ?(\d{1,2})[-/. ] ?(\d{4}|\d{2})(?!\d)(.*)$/;
+const DAY_THEN_NAME = /^(\d{1,2})(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]+(\d{4}|\d{2})(?!\d)(.*)$/i;
+const NAME_THEN_DAY = /^([a-z]{3,9})[-/. ]+(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d{2})(?!\d)(.*)$/i;
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +/i;
+const MONTHS: string[] = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
+
+const pad = (value: number | string): string => String(value).padStart(2, '0');
+
+/** What a date such as 25/12/2024 proves about the order of its column. */
+export function orderShownBy(text: string): DateOrder | undefined {
+  const [, first, second] = YEAR_LAST.exec(text.replace(WEEKDAY, '')) ?? [];
+  if (Number(first) > 12 === Number(second) > 12) return undefined;
+  return Number(first) > 12 ? 'day-first' : 'month-first';
+}
+
+export function readTime(text: string): string {
+  const [, hours, minutes, seconds = '00', half, zone] =
+    /^(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?(.*)$/i.exec(text) ?? [];
+  if (!hours) return text;
+  const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : hours;
+  return `${pad(hour)}:${minutes}:${seconds.replace(',', '.')}${zone}`;
+}
+
+function partsOf(text: string, orderOfColumn: () => DateOrder): (string | number | undefined)[] | undefined {
+  const monthOf = (name = ''): number => MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
+  let found: RegExpExecArray | null;
+  if ((found = YEAR_FIRST.exec(text))) return found.slice(1);
+  if ((found = DAY_THEN_NAME.exec(text))) return [found[3], monthOf(found[2]), found[1], found[4]];
+  if ((found = NAME_THEN_DAY.exec(text))) return [found[3], monthOf(found[1]), found[2], found[4]];
+  if (!(found = YEAR_LAST.exec(text))) return undefined;
+  const [, first, second, year, rest] = found;
+  return Number(first) === Number(second) || orderOfColumn() === 'day-first'
+    ? [year, second, first, rest]
+    : [year, first, second, rest];
+}
+
+/** A date as a spreadsheet writes it, in ISO form. What is in that form already, or is no date we know, is left alone. */
+export function readDate(text: string, orderOfColumn: () => DateOrder): string {
+  if (/^\d{4}-\d\d-\d\d($|[T ]\d\d:\d\d(?!.*m\.?$))/i.test(text)) return text;
+  const [yearText, month, day, rest] = partsOf(text.replace(WEEKDAY, ''), orderOfColumn) ?? [];
+  if (yearText === undefined) return text;
+  // As spreadsheets do, 00 to 29 are this century.
+  const year =
+    String(yearText).length > 2 ? String(yearText) : String(Number(yearText) + (Number(yearText) < 30 ? 2000 : 1900));
+  const date = `${year}-${pad(month as number)}-${pad(day as string)}`;
+  if (Number.isNaN(Date.parse(date)) || !new Date(date).toISOString().startsWith(date))
+    throw new Error(`"${text}" is not a real date.`);
+  const time = String(rest).replace(/^(T|,?\s*(at )?)/, '');
+  return time ? `${date} ${readTime(time)}` : date;
+}
