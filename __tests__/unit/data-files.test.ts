@@ -30,6 +30,7 @@ test.each<[string, string | Buffer]>([
   ['a title', `People,\n\n${CSV}`],
   ['empty rows and a trailing delimiter', '\nname,city,\n,,\nZoë,"Köln, €",\n\nAl,,\n'],
   ['a padded header', CSV.replace('name,city', ' name , city ')],
+  ['spaces after the commas of unquoted cells', 'name, city\nZoë,"Köln, €"\nAl, \n'],
   ['spaces after commas', 'name, city\nZoë, "Köln, €"\nAl, \n'],
 ])('a CSV file with %s gives the same rows', (_, content) => {
   expect(readDataFile(file('csv', content))).toEqual([
@@ -109,7 +110,14 @@ test.each<[Parameters<typeof typed>, unknown[]]>([
     ['decimal', ['1.234', '0,5', '1 000,25'], ';'],
     ['1234', '0.5', '1000.25'],
   ],
-  [['decimal', ['1,234'], ';'], ['1.234']],
+  [
+    ['decimal', ['1,234', '0,25-'], ';'],
+    ['1.234', '-0.25'],
+  ],
+  [
+    ['timestamp', ['45347', '45347.5']],
+    ['2024-02-25', '2024-02-25 12:00:00'],
+  ],
   [
     ['integer', ['1,234', '007', '2.0', '']],
     ['1234', '007', '2', null],

@@ -22,19 +22,15 @@ const value = fc.oneof(
 const select = fc.array(value, { minLength: 1, maxLength: 3 }).map((values) => `SELECT ${values.join(', ')}`);
 const statement = fc.oneof(
   select.map((text) => ({ text, data: '' })),
-  fc
-    .array(select, { maxLength: 2 })
-    .map((body) => ({
-      text: `CREATE FUNCTION f() RETURNS int BEGIN ATOMIC ${body.map((it) => `${it};`).join('\n')} END`,
-      data: '',
-    })),
+  fc.array(select, { maxLength: 2 }).map((body) => ({
+    text: `CREATE FUNCTION f() RETURNS int BEGIN ATOMIC ${body.map((it) => `${it};`).join('\n')} END`,
+    data: '',
+  })),
   select.map((text) => ({ text: `CREATE RULE r AS ON INSERT TO t DO (${text}; ${text})`, data: '' })),
-  fc
-    .array(nasty, { minLength: 1 })
-    .map((rows) => ({
-      text: 'COPY t (a) FROM stdin',
-      data: rows.map((row) => `x${row.replaceAll('\n', '')}\n`).join(''),
-    })),
+  fc.array(nasty, { minLength: 1 }).map((rows) => ({
+    text: 'COPY t (a) FROM stdin',
+    data: rows.map((row) => `x${row.replaceAll('\n', '')}\n`).join(''),
+  })),
 );
 
 test('any script splits back into its statements, on their lines, however it arrives', () => {

@@ -1,7 +1,7 @@
 import { ExactNumber } from '../../seeds/formats/exact-number';
 import type { Column } from '../schema';
 import { JsonText } from '../values';
-import { orderShownBy, readDate, readTime, type DateOrder } from './dates';
+import { orderShownBy, readDate, readSerialDate, readTime, type DateOrder } from './dates';
 import { markShownBy, readNumber, type DecimalMark } from './numbers';
 
 const TRUE = /^(t|true|y|yes|on|1|wahr|vrai|verdadero|vero|waar|ja)$/i;
@@ -46,7 +46,7 @@ export class CellReader {
         return readNumber(text, kind === 'integer', (used) => this.decimalMark(column, used, text));
       case 'date':
       case 'timestamp':
-        return readDate(text, () => this.dateOrder(column, text));
+        return (isCsv ? readSerialDate(text) : undefined) ?? readDate(text, () => this.dateOrder(column, text));
       case 'time':
         return readTime(text);
       case 'array':

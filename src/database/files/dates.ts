@@ -53,3 +53,13 @@ export function readDate(text: string, orderOfColumn: () => DateOrder): string {
   const time = String(rest).replace(/^(T|,?\s*(at )?)/, '');
   return time ? `${date} ${readTime(time)}` : date;
 }
+
+/** A cell that has lost its date format holds the days since 30 December 1899. Five digits cover 1927 to 2173. */
+export function readSerialDate(text: string): string | undefined {
+  if (!/^\d{5}([.,]\d+)?$/.test(text)) return undefined;
+  const seconds = Math.round(Number(text.replace(',', '.')) * 86_400);
+  return new Date(Date.UTC(1899, 11, 30) + seconds * 1000)
+    .toISOString()
+    .replace(/(T00:00:00)?\.000Z$/, '')
+    .replace('T', ' ');
+}

@@ -7,10 +7,11 @@ const EITHER_WAY = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 /** Drops what is only decoration: currency signs, spaces and apostrophes between thousands, accountants' brackets. */
 function undecorate(text: string): string {
   return text
+    .replace(/[０-９．，－]/g, (wide) => wide.normalize('NFKC'))
     .replace(/\p{Sc}/gu, '')
     .replace(/(?<=\d)[\s'’](?=\d{3}(?!\d))/g, '')
     .trim()
-    .replace(/^\((.*)\)$/, '-$1')
+    .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2')
     .replace(/^[-−]\s*/, '-');
 }
 

@@ -73,8 +73,8 @@ export function detectLayout(start: string, preferred: string, isColumn?: (name:
   const rows = afterLines(sample, best.headerLine - 1).replace(/"[^"]*"/g, '""');
   const spaced =
     best.delimiter !== '\t' &&
-    rows.includes(best.delimiter) &&
-    !new RegExp(`[${best.delimiter.replace(/[\\\]^]/, '\\$&')}][^ \\r\\n]`).test(rows);
+    /^.*/.exec(rows)?.[0].includes(`${best.delimiter} `) &&
+    !new RegExp(`[${best.delimiter.replace(/[\\\]^]/, '\\$&')}][^ "\\r\\n]`).test(rows);
   const layout = spaced ? tryDialect(sample, { ...best, spaced }, isColumn) : best;
   const skipped = declared ? 1 : 0;
   return { ...layout, headerLine: layout.headerLine + skipped, linesBeforeRows: layout.linesBeforeRows + skipped };
