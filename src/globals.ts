@@ -4,6 +4,8 @@ declare global {
   var dataStore: Seedbed.DataStore;
   var artifactStore: typeof Seedbed.artifactStore;
   var database: typeof Seedbed.database;
+  var generateObject: typeof Seedbed.generateObject;
+  var generateArray: typeof Seedbed.generateArray;
   var seedData: typeof Seedbed.seedData;
   var registerSeed: typeof Seedbed.registerSeed;
   var applySeed: typeof Seedbed.applySeed;

@@ -2,7 +2,9 @@
 import type { ArtifactStorage } from './artifacts/artifact-storage';
 import type { SeedbedConfig } from './config/types';
 import type { Database } from './database/types';
-import { helper, sessionObject } from './jest/bridge';
+import type * as Builders from './generate/builder';
+import type * as Schemas from './generate/schema';
+import { helper, sessionObject } from './support/bridge';
 import type * as WithEnvironment from './jest/with-environment';
 import type * as WithSeedbed from './jest/with-seedbed';
 import type { Store } from './scope/store';
@@ -13,8 +15,19 @@ export { ArtifactStorage } from './artifacts/artifact-storage';
 export { MockArtifactStorage } from './artifacts/mock-artifact-storage';
 export type { SeedbedConfig } from './config/types';
 export type { ConnectionDetails, Database, DatabaseConfig } from './database/types';
+export { faker, generateId, unique } from './generate/basics';
+export type { Builder, BuilderContext } from './generate/builder';
+export { Factory } from './generate/factory';
+export type { AnyFactory, BuilderConfig } from './generate/factory-types';
+export type { Generated, Schema } from './generate/schema-types';
+export { knexMigrations, kyselyMigrations } from './integrations/migrations';
 export type { Store } from './scope/store';
 export type { Seed, SeedContext, SeedDefinition, SeedFunction } from './seeds/types';
+
+function lazy<F extends (...args: never[]) => unknown>(load: () => F): F {
+  let loaded: F | undefined;
+  return ((...args: never[]) => (loaded ??= load())(...args)) as F;
+}
 
 /** Augment this to type `dataStore`: `interface Collections { users: User[] }`. */
 export interface Collections {}
@@ -69,6 +82,20 @@ export const registerStore: <Checkpoint>(store: Store<Checkpoint>) => void | Pro
 export const artifactStore: ArtifactStorage = sessionObject('artifactStore');
 
 export const database: Database = sessionObject('database');
+
+/** One object from a schema, such as `{ id: 'number', name: 'string' }`. */
+export const generateObject: typeof Schemas.generateObject = lazy(
+  () => (require('./generate/schema') as typeof Schemas).generateObject,
+);
+
+export const generateArray: typeof Schemas.generateArray = lazy(
+  () => (require('./generate/schema') as typeof Schemas).generateArray,
+);
+
+/** Makes a function that builds objects from defaults, traits and overrides. */
+export const defineBuilder: typeof Builders.defineBuilder = lazy(
+  () => (require('./generate/builder') as typeof Builders).defineBuilder,
+);
 
 export function defineConfig(config: SeedbedConfig): SeedbedConfig {
   return config;

@@ -1,5 +1,5 @@
 // Runs inside the sandbox of every test file, so it loads nothing that it can do without.
-import type * as BridgeModule from './jest/bridge';
+import type * as BridgeModule from './support/bridge';
 import type * as Unavailable from './jest/unavailable';
 
 const bridge = (globalThis as Record<symbol, BridgeModule.Bridge | undefined>)[Symbol.for('jest-seedbed.bridge')];

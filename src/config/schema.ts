@@ -37,5 +37,10 @@ export const CONFIG_RULE: Rule = shape({
   env: mapOf(is('a string, number or boolean', isVariable)),
   restoreEnv: flag,
   database,
+  seed: is(
+    'a whole number or "random"',
+    (value) => value === 'random' || (typeof value === 'number' && /^-?\d{1,15}$/.test(String(value))),
+  ),
+  locale: text,
   dateOrder: oneOf('day-first', 'month-first'),
 } satisfies Record<keyof SeedbedConfig, Rule>);

@@ -13,6 +13,10 @@ export interface SeedbedConfig {
   restoreEnv?: boolean;
   /** Gives each worker its own migrated, seeded SQL database. */
   database?: DatabaseConfig;
+  /** Decides all generated values. `SEEDBED_SEED` overrides it. Default: 1. */
+  seed?: number | 'random';
+  /** Faker's locale, such as `de` or `pt_BR`. Default: `en`. */
+  locale?: string;
   /** How to read a column of dates such as 01/02/2024, when none of its values settles that. */
   dateOrder?: 'day-first' | 'month-first';
 }

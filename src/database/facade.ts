@@ -1,6 +1,9 @@
+import type { Generation } from '../generate/generation';
+import { checkCount } from '../generate/overrides';
 import { seedbedError } from '../support/errors';
 import { isPlainObject } from '../support/objects';
 import type { DatabaseClient } from './client';
+import type * as Create from './create/create';
 import { loadRows } from './row-loader';
 import { listInput } from './row-source';
 import type { Database, Identity } from './types';
@@ -8,8 +11,20 @@ import type { Database, Identity } from './types';
 export type DatabaseMethods = Record<Exclude<keyof Database, 'url' | 'path'>, (...args: never[]) => Promise<unknown>>;
 
 /** What the `database` global does. `facade` is that global, to hand to callbacks. */
-export function databaseMethods(client: DatabaseClient, facade: Database): DatabaseMethods {
+export function databaseMethods(client: DatabaseClient, facade: Database, generation: Generation): DatabaseMethods {
+  const createMany = async (table: string, count: number, overrides?: object): Promise<unknown[]> => {
+    checkCount(count, 'database.createMany');
+    const given = Array.from(
+      { length: count },
+      (_, index) => (typeof overrides === 'function' ? (overrides(index) as unknown) : overrides) ?? {},
+    );
+    const { createRows } = require('./create/create') as typeof Create;
+    client.writes++;
+    return client.use((connection) => createRows(connection, table, given, generation.faker));
+  };
   return {
+    createMany,
+    create: async (table: string, overrides?: object) => (await createMany(table, 1, overrides))[0],
     connect: () => client.use(async () => undefined),
 
     async query(sql: unknown, params?: unknown): Promise<unknown> {

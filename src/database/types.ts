@@ -58,6 +58,13 @@ export interface Database {
   seed<Row = Record<string, Loose>>(table: string, rows: readonly object[] | object): Promise<Row[]>;
   /** Inserts rows into several tables, in the order that their foreign keys need. */
   seed(tables: Record<string, readonly object[]>): Promise<Record<string, Record<string, Loose>[]>>;
+  /** Inserts a row from the live schema alone: required columns are filled, and required parents are made. */
+  create<Row = Record<string, Loose>>(table: string, overrides?: object): Promise<Row>;
+  createMany<Row = Record<string, Loose>>(
+    table: string,
+    count: number,
+    overrides?: Record<string, unknown> | ((index: number) => object),
+  ): Promise<Row[]>;
   /** Never needed: the first query connects. */
   connect(): Promise<void>;
   /** Runs `work` with `database` acting as this role and with these settings, to test row-level security. */

@@ -6,7 +6,7 @@ import { seedbedError } from '../support/errors';
 import type { Realm } from '../support/realm';
 
 const OWN_FOLDER: string = dirname(__dirname);
-const METHODS: (keyof DatabaseMethods)[] = ['query', 'seed', 'connect', 'as'];
+const METHODS: (keyof DatabaseMethods)[] = ['query', 'seed', 'create', 'createMany', 'connect', 'as'];
 
 /** The `database` global. It is all that a project with no database ever loads. */
 export class DatabaseLink {

@@ -6,6 +6,7 @@ import { ensureTemplate, templateIfReady, type ReadyTemplate } from '../database
 import { databaseStore } from '../database/store';
 import type { ConnectionDetails, DatabaseConfig } from '../database/types';
 import { databaseVariables, type DatabaseVariables } from '../database/variables';
+import type { TallyData } from '../generate/tally';
 import { OWN_STORE } from '../scope/store';
 import type { Session } from './session';
 import { templateJob } from './template-job';
@@ -14,7 +15,7 @@ import { templateJob } from './template-job';
 export function linkDatabase(session: Session, details: ConnectionDetails): DatabaseClient {
   const config = session.project.config.database as DatabaseConfig;
   const client = new DatabaseClient(loadEngine(session.project.config), details);
-  session.database.attached = { client, methods: databaseMethods(client, session.database.facade) };
+  session.database.attached = { client, methods: databaseMethods(client, session.database.facade, session.generation) };
   session.variables.set(databaseVariables(config, details));
   return client;
 }
@@ -61,6 +62,7 @@ export class FileDatabase {
     const config = session.project.config.database as DatabaseConfig;
     const database = loadEngine(session.project.config).copyTemplate(template, (message) => session.warn(message));
     const client = linkDatabase(session, database.details);
+    if (template.carried) session.generation.tally.absorb(template.carried as TallyData);
     return (this.copy = { database, client, variables: databaseVariables(config, database.details) });
   }
 

@@ -1,10 +1,14 @@
+import type * as Schemas from '../generate/schema';
 import type { Store } from '../scope/store';
 import { seedbedError } from '../support/errors';
 import type { MaybePromise } from '../support/maybe-async';
-import { BRIDGE, GLOBAL_HELPERS, type Bridge } from './bridge';
+import { BRIDGE, GLOBAL_HELPERS, type Bridge } from '../support/bridge';
 import type { Session } from './session';
 
-function createHelpers({ seeding, scopes, memory, realm }: Session): Bridge['helpers'] {
+function createHelpers(session: Session): Bridge['helpers'] {
+  const { seeding, scopes, memory, realm, attempts, generation } = session;
+  const schemas = (): typeof Schemas =>
+    session.requireInSandbox(require.resolve('../generate/schema')) as typeof Schemas;
   return {
     seedData: (fill: unknown): unknown => seeding.reseed(fill),
     applySeed: (seed: unknown, params?: unknown): unknown => seeding.apply(seed, params),
@@ -14,7 +18,12 @@ function createHelpers({ seeding, scopes, memory, realm }: Session): Bridge['hel
       seeding.touch();
       return realm.builtins.Object.fromEntries(Object.entries(memory.collections()));
     },
-    resetSeedData: (): MaybePromise<void> => scopes.reset(),
+    resetSeedData(): MaybePromise<void> {
+      if (attempts.current && !scopes.keepsChanges) generation.rewind(attempts.current);
+      return scopes.reset();
+    },
+    generateObject: (...args: [never, never]): unknown => schemas().generateObject(...args),
+    generateArray: (...args: [never, never, never]): unknown => schemas().generateArray(...args),
     keepChanges(): void {
       if (scopes.current.kind === 'test') {
         throw seedbedError(
@@ -42,6 +51,7 @@ export function installGlobals(session: Session): () => void {
   const bridge: Bridge = {
     ...objects,
     helpers,
+    generation: () => session.generation,
     prepare: () => session.fileDatabase?.open(),
     attach: (tools) => void (session.tools = tools),
   };

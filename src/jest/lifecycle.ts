@@ -3,6 +3,8 @@ import { describeSeed } from '../seeds/seed';
 import type { Declared } from '../seeds/seeding';
 import { seedbedError } from '../support/errors';
 import { andThen, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
+import type { Attempt } from './attempts';
+import { runSeed } from './run';
 import { annotateFailure, removeHooks, testsIn, titlesOf, willRun } from './circus';
 import { EarlyConcurrency } from './early-concurrency';
 import { rememberRealTimers, type WithRealTimers } from './real-timers';
@@ -16,8 +18,6 @@ export class Lifecycle {
   private readonly entered: Set<Circus.DescribeBlock> = new Set();
   private readonly earlyConcurrency: EarlyConcurrency = new EarlyConcurrency();
   private readonly withRealTimers: WithRealTimers;
-  /** The tests in the current test scope: more than one if they are concurrent. */
-  private readonly running: Set<Circus.TestEntry> = new Set();
   /** Holds the scope open between the tests of one concurrent group. */
   private groupIsOpen: boolean = false;
   private hasWarnedOfOverride: boolean = false;
@@ -119,10 +119,10 @@ export class Lifecycle {
   }
 
   private startTest(test: Circus.TestEntry, state: Circus.State): MaybePromise<void> {
-    const { scopes } = this.session;
+    const { scopes, attempts } = this.session;
     const row = this.earlyConcurrency.release(test, state);
     const starting = new Set([test, ...row]);
-    for (const member of starting) this.running.add(member);
+    for (const member of starting) if (!attempts.has(member)) attempts.begin(member);
     const entered = orElse(
       () => (scopes.current.kind === 'test' ? undefined : scopes.enter('test', titlesOf(test))),
       (error) => starting.forEach((member) => member.errors.push(error)),
@@ -136,22 +136,26 @@ export class Lifecycle {
     const override = this.hasWarnedOfOverride ? undefined : this.session.fileDatabase?.describeOverride();
     if (override) this.session.warn(override);
     this.hasWarnedOfOverride ||= override !== undefined;
-    if (failed) this.explainFailure(test);
-    this.running.delete(test);
+    const attempt = this.session.attempts.end(test);
+    if (failed) this.explainFailure(attempt);
     return this.leaveIfIdle(failed && test.invocations <= Number(this.session.global[RETRY_TIMES] ?? 0));
   }
 
   private leaveIfIdle(willRetry: boolean = false): MaybePromise<void> {
     const { scopes } = this.session;
-    if (this.running.size > 0 || this.groupIsOpen || scopes.current.kind !== 'test') return;
+    if (this.session.attempts.count > 0 || this.groupIsOpen || scopes.current.kind !== 'test') return;
     return scopes.leave(willRetry);
   }
 
-  private explainFailure(test: Circus.TestEntry): void {
+  private explainFailure(attempt: Attempt): void {
+    const { generation, scopes, project } = this.session;
     const lines = this.session.seeding.runner.outcomes
       .filter(({ failure }) => failure !== undefined)
       .map(({ seed, failure }) => `Before this test, seed ${describeSeed(seed)} ${failure}`);
-    if (lines.length > 0) annotateFailure(test, lines.join('\n'));
+    if ([attempt, ...scopes.open].some((owner) => generation.hasDrawn(owner))) {
+      lines.push(`To generate the same values again, run with SEEDBED_SEED=${runSeed(project.config)}`);
+    }
+    if (lines.length > 0) annotateFailure(attempt.test, lines.join('\n'));
   }
 }
 

@@ -4,6 +4,8 @@ import { isMainThread } from 'node:worker_threads';
 import { loadConfig } from '../config/load';
 import type { ResolvedConfig } from '../config/types';
 import type * as Leftovers from '../database/run/leftovers';
+import { DEFAULT_SEED } from '../generate/generation';
+import { stringToSeed } from '../generate/stream';
 import { discoverSeeds, type SeedFiles } from '../seeds/discover';
 import { seedbedError } from '../support/errors';
 import { runsFolder } from '../support/folders';
@@ -66,4 +68,12 @@ export function projectAt(rootDir: string): Project {
     throw seedbedError(`${orphan.file} is a database seed, but there is no "database" in seedbed.config.ts. Add one.`);
   if (process.env[RUN_VARIABLE]) projects.set(rootDir, project);
   return project;
+}
+
+/** With `random`, the seed comes from the run's id, so that every worker has the same one. */
+export function runSeed(config: ResolvedConfig): number {
+  const asked = process.env.SEEDBED_SEED?.trim() || String(config.seed ?? DEFAULT_SEED);
+  if (asked === 'random') return stringToSeed(currentRun().id);
+  if (/^-?\d{1,15}$/.test(asked)) return Number(asked);
+  throw seedbedError(`SEEDBED_SEED must be a whole number or "random", not "${asked}".`);
 }

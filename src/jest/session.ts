@@ -9,7 +9,10 @@ import type { SeedContext } from '../seeds/types';
 import { seedbedError } from '../support/errors';
 import type { MaybePromise } from '../support/maybe-async';
 import { Realm } from '../support/realm';
-import type { SandboxTools } from './bridge';
+import type { SandboxTools } from '../support/bridge';
+import { Attempts } from './attempts';
+import { FileGeneration } from './file-generation';
+import { lazyFaker } from '../generate/basics';
 import { DatabaseLink } from './database-link';
 import type { FileDatabase } from './file-database';
 import { loadsAsEsm } from './module-kind';
@@ -28,6 +31,8 @@ export class Session {
   readonly artifacts: ScopedArtifacts;
   readonly seeding: Seeding;
   readonly variables: Variables;
+  readonly attempts: Attempts = new Attempts();
+  readonly generation: FileGeneration;
   readonly database: DatabaseLink;
   fileDatabase: FileDatabase | undefined;
   tools: SandboxTools | undefined;
@@ -45,6 +50,7 @@ export class Session {
     this.variables.set(config.env);
     this.database = new DatabaseLink(this.realm);
     this.scopes.current.keepsChanges = config.isolation === 'suite';
+    this.generation = new FileGeneration(this);
     this.memory = new MemoryStore(this.realm);
     void this.scopes.register(this.memory, OWN_STORE);
     if (config.restoreEnv) void this.scopes.register(envStore(global.process), OWN_STORE);
@@ -68,6 +74,8 @@ export class Session {
         this.database
           .require()
           .client.use((connection) => connection.runScript({ ...file, notify: (message) => this.warn(message) })),
+      loadScenarios: (load) => this.generation.loadScenarios(load),
+      noteScenarioUse: () => this.generation.noteScenarioUse(),
       inSetupFile: () => this.inSetupFile(),
     });
   }
@@ -96,17 +104,24 @@ export class Session {
     const context = Object.assign(new SandboxObject(), {
       artifactStore: this.artifacts,
       database: this.database.facade,
+      faker: lazyFaker(() => this.generation),
       params: params ?? new SandboxObject(),
     });
     return Object.defineProperty(context, 'dataStore', { ...this.dataStoreProperty(), enumerable: true }) as never;
   }
 
+  requireInSandbox(path: string): unknown {
+    return this.sandbox.require(path);
+  }
+
   loadModule(path: string): MaybePromise<{ exported: unknown }> {
-    if (!this.tools) {
-      throw seedbedError("seeds need our setup file. Set preset: 'jest-seedbed', or wrap the config in withSeedbed().");
-    }
-    if (!loadsAsEsm(path, this.jestConfig.extensionsToTreatAsEsm)) return { exported: this.tools.require(path) };
-    return this.tools.import(path).then((exported) => ({ exported }));
+    if (!loadsAsEsm(path, this.jestConfig.extensionsToTreatAsEsm)) return { exported: this.sandbox.require(path) };
+    return this.sandbox.import(path).then((exported) => ({ exported }));
+  }
+
+  private get sandbox(): SandboxTools {
+    if (this.tools) return this.tools;
+    throw seedbedError("our setup file has not run. Set preset: 'jest-seedbed', or wrap the config in withSeedbed().");
   }
 
   /** Jest gives no signal between the last setup file and the test file, so the call stack has to tell. */

@@ -14,4 +14,5 @@ serveChildJob(async ({ jestConfig, details }: { jestConfig: Config.ProjectConfig
     createContext: () => session.createSeedContext(undefined),
   });
   await client.close();
+  return session.generation.tally.toData();
 });

@@ -1,4 +1,4 @@
-import { GLOBAL_HELPERS, GLOBAL_OBJECTS, helper, missingEnvironment, sessionObject } from './bridge';
+import { GLOBAL_HELPERS, GLOBAL_OBJECTS, helper, missingEnvironment, sessionObject } from '../support/bridge';
 
 /** Under another environment the file still runs, and only using one of our globals fails. */
 export function explainMissingGlobals(): void {

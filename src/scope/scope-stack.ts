@@ -26,13 +26,25 @@ export class ScopeStack {
     return this.scopes.at(-1) as Scope;
   }
 
+  get open(): readonly Scope[] {
+    return this.scopes;
+  }
+
+  get file(): Scope {
+    return this.scopes[0] as Scope;
+  }
+
+  get keepsChanges(): boolean {
+    return this.scopes.some((scope) => scope.keepsChanges);
+  }
+
   /** A store that arrives late goes back, in every open scope, to the state that it arrived with. */
   register(store: Store, traits: StoreTraits = {}): MaybePromise<void> {
     if (this.stores.some((known) => known.store === store)) return;
     const entry = { store, ...traits };
     this.stores.push(entry);
     const open = new Set([...this.scopes.flatMap((scope) => [scope.entry, scope.start]), ...this.attempts]);
-    if (traits.endsWithFile) open.delete((this.scopes[0] as Scope).entry);
+    if (traits.endsWithFile) open.delete(this.file.entry);
     return together([...open].map((checkpoints) => (): unknown => checkpoints.take([entry])));
   }
 
@@ -48,7 +60,7 @@ export class ScopeStack {
     const scope = this.current;
     if (scope.kind !== 'file') this.scopes.pop();
     this.justRestored = undefined;
-    if (scope.kind !== 'file' && !evenIfKept && this.scopes.some((outer) => outer.keepsChanges)) return;
+    if (scope.kind !== 'file' && !evenIfKept && this.keepsChanges) return;
     return andThen(scope.entry.restore(), () => {
       if (scope.kind === 'test') this.justRestored = scope.entry;
     });

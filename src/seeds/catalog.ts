@@ -12,6 +12,9 @@ export interface SeedLoader {
   isAsync(path: string): boolean;
   runScript(file: SeedFile): Promise<void>;
   warn(message: string): void;
+  /** Wraps the loading of scenario files on demand. */
+  loadScenarios(load: () => void): void;
+  noteScenarioUse(): void;
 }
 
 type Registered = ReadonlyMap<string, NamedSeed>;
@@ -64,7 +67,8 @@ export class SeedCatalog implements Store<Registered> {
   }
 
   find(name: string, neededBy?: NamedSeed): NamedSeed {
-    void this.loadScenarios();
+    if (this.unloadedScenarios.length > 0) this.loader.loadScenarios(() => void this.loadScenarios());
+    this.loader.noteScenarioUse();
     if (this.clash) throw this.clash;
     const all = [...this.fromFiles.values(), ...this.registered.values()];
     const exact = all.find((seed) => seed.name === name);

@@ -1,3 +1,4 @@
+import type { Faker } from '@faker-js/faker';
 import type { ArtifactStorage } from '../artifacts/artifact-storage';
 import type { Database } from '../database/types';
 import type { DataStore, SeedData } from '../index';
@@ -7,6 +8,7 @@ export interface SeedContext<Params = Loose> {
   dataStore: DataStore;
   artifactStore: ArtifactStorage;
   database: Database;
+  faker: Faker;
   /** The second argument of `applySeed`, or `{}`. */
   params: Params;
 }

@@ -1,4 +1,4 @@
-import { distance } from 'fastest-levenshtein';
+import type * as Levenshtein from 'fastest-levenshtein';
 
 const MOST_LISTED = 20;
 
@@ -6,6 +6,7 @@ const MOST_LISTED = 20;
 export function suggest(wrong: string, known: Iterable<string>): string {
   const names = [...known];
   if (names.length === 0) return 'There are none.';
+  const { distance } = require('fastest-levenshtein') as typeof Levenshtein;
   const gapTo = (name: string): number => distance(wrong.toLowerCase(), name.toLowerCase());
   const nearest = names.reduce((best, name) => (gapTo(name) < gapTo(best) ? name : best));
   if (gapTo(nearest) <= Math.max(2, Math.max(wrong.length, nearest.length) / 2)) return `Did you mean "${nearest}"?`;

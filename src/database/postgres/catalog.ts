@@ -52,9 +52,12 @@ const TABLES = `
      -- Rows that go into a partitioned table must also satisfy the keys that only its partitions have.
      AND k.conrelid = ANY (c.oid || ARRAY(SELECT relid::oid FROM pg_partition_tree(c.oid) WHERE c.relkind = 'p'))
      AND NOT EXISTS (SELECT FROM pg_constraint p WHERE p.oid = k.conparentid AND (p.conrelid = k.conrelid OR k.conrelid <> c.oid))) AS "foreignKeys",
-    (SELECT coalesce(json_agg(json_build_object('name', conname, 'columns', ${columnNames('c.oid', 'conkey')},
-       'expression', pg_get_expr(conbin, conrelid))), '[]')
-     FROM pg_constraint WHERE conrelid = c.oid AND contype = 'c') AS checks
+    (SELECT coalesce(json_agg(found), '[]') FROM (
+       SELECT conname AS name, ${columnNames('c.oid', 'conkey')} AS columns, pg_get_expr(conbin, conrelid) AS expression
+       FROM pg_constraint WHERE conrelid = c.oid AND contype = 'c'
+       -- A new row has to fall into some partition, and the latest will do.
+       UNION ALL (SELECT 'partition', '{}', pg_get_partition_constraintdef(relid) FROM pg_partition_tree(c.oid) JOIN pg_class leaf ON leaf.oid = relid
+         WHERE isleaf AND (c.relispartition OR c.relkind = 'p') AND pg_get_expr(leaf.relpartbound, relid) <> 'DEFAULT' ORDER BY leaf.oid DESC LIMIT 1)) found) AS checks
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE c.relkind IN ('r', 'p') AND n.nspname !~ '^pg_' AND n.nspname NOT IN ('information_schema', '_seedbed')
   ORDER BY 2, 3`;

@@ -1,5 +1,6 @@
 import type { ArtifactStorage } from '../artifacts/artifact-storage';
 import type { Database } from '../database/types';
+import type { Generation } from '../generate/generation';
 
 /** What code inside the sandbox lends to the environment. */
 export interface SandboxTools {
@@ -11,6 +12,7 @@ export interface SandboxTools {
 export interface Bridge {
   attach(tools: SandboxTools): void;
   prepare(): unknown;
+  generation(): Generation;
   helpers: Record<string, (...args: never[]) => unknown>;
   artifactStore: ArtifactStorage;
   database: Database;
@@ -26,6 +28,8 @@ export const GLOBAL_HELPERS: readonly string[] = [
   'getAppliedSeedData',
   'resetSeedData',
   'keepChanges',
+  'generateObject',
+  'generateArray',
 ];
 
 export const GLOBAL_OBJECTS = ['artifactStore', 'database'] as const;

@@ -1,0 +1,85 @@
+import type { Faker } from '@faker-js/faker';
+import { messageOf, seedbedError } from '../../support/errors';
+import type { Connection, Row } from '../engine';
+import { batchesOf, listInput } from '../row-source';
+import { findTable, type Table } from '../schema';
+import { orderByForeignKey } from '../table-order';
+import { Filler } from './fill';
+import { isRequired, Plan, type PlannedRow } from './plan';
+
+async function insertGroup(connection: Connection, rows: PlannedRow[], faker: Faker): Promise<void> {
+  const tables = [...new Set(rows.map(({ table }) => table))];
+  const fillers = new Map(tables.map((table) => [table, new Filler(connection, table, faker)]));
+  const fill = (
+    { table, values }: PlannedRow,
+    isWanted: (column: Table['columns'][number]) => boolean,
+  ): Promise<void> =>
+    (fillers.get(table) as Filler).fill(
+      values,
+      table.columns.filter((column) => !(column.name in values) && isWanted(column)),
+    );
+
+  for (const { key, row: parent } of rows.flatMap(({ parents }) => parents)) {
+    // In a cycle no row can go first, so the keys are chosen here rather than by the database.
+    if (!parent.stored) await fill(parent, ({ name }) => key.targetColumns.includes(name));
+  }
+  for (const row of rows) {
+    for (const { key, row: parent } of row.parents) {
+      key.columns.forEach(
+        (name, index) => (row.values[name] ??= (parent.stored ?? parent.values)[key.targetColumns[index] as string]),
+      );
+    }
+    await fill(row, isRequired);
+  }
+
+  const byTable = tables.map((table) => rows.filter((row) => row.table === table));
+  const batches = tables.map((table, index) => ({
+    table,
+    rows: (byTable[index] as PlannedRow[]).map(({ values }) => values),
+    locate: (at: number): string => `table "${table.label}", row ${at + 1}`,
+  }));
+  const stored = await connection.insert(batches, true).catch((error: unknown) => {
+    throw Object.assign(seedbedError(`database.create failed at ${messageOf(error)}\n${adviceFor(error)}`), {
+      code: (error as { code?: string }).code,
+    });
+  });
+  byTable.forEach((members, index) => members.forEach((row, at) => (row.stored = stored[index]?.[at])));
+}
+
+function adviceFor(error: unknown): string {
+  const [, table, columns] = /^table (".*?"), row \d+(?:, column (.*?))?: /.exec(messageOf(error)) ?? [];
+  return `Supply a value that fits for ${columns ?? 'the columns concerned'}. If ${table ?? 'that table'} is a parent, create its row first and pass the key.`;
+}
+
+/** Inserts a row for each of `overrides`, with whatever else the schema requires, and returns them as stored. */
+export async function createRows(
+  connection: Connection,
+  name: string,
+  overrides: unknown[],
+  faker: Faker,
+): Promise<Row[]> {
+  const tables = await connection.tables();
+  const table = findTable(tables, name);
+  const [given] = batchesOf(table, listInput(name, overrides).open(table), undefined, Infinity);
+  const plan = new Plan(tables);
+  const asked = (given?.rows ?? []).map((values) => plan.add(table, values));
+  await connection.atomically(async () => {
+    for (const group of orderByForeignKey(requiredLinksOnly(plan.rows))) {
+      await insertGroup(
+        connection,
+        plan.rows.filter((row) => group.some(({ id }) => id === row.table.id)),
+        faker,
+      );
+    }
+  });
+  return asked.map(({ stored }) => stored as Row);
+}
+
+/** Keys that stay NULL must not count, or they would make cycles of tables that have none. */
+function requiredLinksOnly(rows: PlannedRow[]): Table[] {
+  const used = new Set(rows.flatMap(({ parents }) => parents.map(({ key }) => key)));
+  return [...new Set(rows.map(({ table }) => table))].map((table) => ({
+    ...table,
+    foreignKeys: table.foreignKeys.filter((key) => used.has(key)),
+  }));
+}

@@ -1,0 +1,80 @@
+import type { Faker } from '@faker-js/faker';
+import { seedbedError } from '../support/errors';
+import { suggest } from '../support/suggest';
+import { faker, generation } from './basics';
+import { checkCount, merge, unshare, type Overrides } from './overrides';
+
+export interface BuilderContext<T> {
+  faker: Faker;
+  /** Counts this builder's objects from 1, following the scopes. */
+  seq: number;
+  /** What the traits and the caller have set, so that other fields can follow it. */
+  overrides: Overrides<T>;
+}
+
+export type Trait<T> = Overrides<T> | ((context: BuilderContext<T>) => Overrides<T>);
+
+export interface Builder<T, TraitName extends string = string> {
+  (overrides?: Overrides<T>): T;
+  many(count: number, overrides?: Overrides<T> | ((index: number) => Overrides<T>)): T[];
+  /** A builder with these traits applied, later ones over earlier ones. */
+  with(...traits: TraitName[]): Builder<T, TraitName>;
+}
+
+const NO_OVERRIDES: object = Object.freeze({});
+const buildersByFile: Map<string, number> = new Map();
+
+/** Names a builder by its file and its turn there, so that tests go on from the count that database seeds reached. */
+function nameByOrigin(): string {
+  const files = (new Error().stack ?? '').split('\n').flatMap((line) => /([^\s(]+):\d+:\d+\)?$/.exec(line)?.[1] ?? []);
+  const ownFolder = files[0]?.replace(/[^\\/]+[\\/][^\\/]+$/, '') ?? '';
+  const file = files.find((name) => !name.startsWith(ownFolder))?.replace('file://', '') ?? '';
+  buildersByFile.set(file, (buildersByFile.get(file) ?? 0) + 1);
+  return `builder ${file} ${buildersByFile.get(file)}`;
+}
+
+export function defineBuilder<T extends object, TraitName extends string = string>(
+  defaults: (context: BuilderContext<T>) => T,
+  { traits }: { traits?: Record<TraitName, Trait<T>> } = {},
+): Builder<T, TraitName> {
+  if (typeof defaults !== 'function') throw seedbedError('defineBuilder takes a function that returns the defaults.');
+  const name = nameByOrigin();
+  const source = generation();
+
+  const traitNamed = (trait: TraitName): Trait<T> => {
+    if (traits && Object.hasOwn(traits, trait)) return traits[trait];
+    throw seedbedError(`this builder has no trait "${trait}". ${suggest(trait, Object.keys(traits ?? {}))}`);
+  };
+
+  const withTraits = (applied: Trait<T>[]): Builder<T, TraitName> => {
+    const build = (given?: Overrides<T>): T => {
+      // `items.map(build)` passes whatever the items are.
+      const own = (typeof given === 'object' && given !== null ? given : NO_OVERRIDES) as Overrides<T>;
+      const context = { faker, seq: source.tally.next(name), overrides: own };
+      if (applied.length > 0) {
+        const layers = applied.map((trait) =>
+          typeof trait === 'function' ? (trait as (it: unknown) => unknown)(context) : unshare(trait),
+        );
+        context.overrides = [...layers, own].reduce(merge, {}) as Overrides<T>;
+      }
+      const made = defaults(context);
+      return context.overrides === NO_OVERRIDES ? made : merge(made, context.overrides);
+    };
+    return Object.assign(build, {
+      many(count: number, overrides?: Overrides<T> | ((index: number) => Overrides<T>)): T[] {
+        checkCount(count, 'many');
+        const items: T[] = [];
+        for (let index = 0; index < count; index++) {
+          items.push(
+            unshare(
+              build(typeof overrides === 'function' ? (overrides as (at: number) => Overrides<T>)(index) : overrides),
+            ),
+          );
+        }
+        return items;
+      },
+      with: (...names: TraitName[]) => withTraits([...applied, ...names.map(traitNamed)]),
+    });
+  };
+  return withTraits([]);
+}

@@ -1,0 +1,87 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, parse, resolve } from 'node:path';
+import { readDataFile } from '../../seeds/formats/data-file';
+import { findBridge } from '../../support/bridge';
+import { seedbedError } from '../../support/errors';
+import { listFiles } from '../../support/files';
+import { isPlainObject } from '../../support/objects';
+import type * as UserModule from '../../support/user-module';
+import { KINDS, type DataPackage, type Event } from './types';
+
+/** The file that each loaded record came from. */
+export const origins: WeakMap<object, string> = new WeakMap();
+
+/** Any id gives a name that stays inside its folder, on any system. */
+export function fileNameOf(id: unknown): string {
+  return String(id).replace(/[^\p{L}\p{N}_ .-]|^[._]|[. ]$/gu, (odd) =>
+    [...Buffer.from(odd)].map((byte) => `%${byte.toString(16).padStart(2, '0').toUpperCase()}`).join(''),
+  );
+}
+
+function readRecord(folder: string, file: string): Record<string, unknown> {
+  const path = resolve(folder, file);
+  const extension = parse(file).ext.slice(1).toLowerCase();
+  let value: unknown;
+  if (/^(json|ya?ml)$/.test(extension)) value = readDataFile({ path, extension, file: join(folder, file), name: file });
+  else {
+    const exported = findBridge()
+      ? require(path)
+      : (require('../../support/user-module') as typeof UserModule).loadUserModule(path);
+    value =
+      exported.default ??
+      (exported.id === undefined ? Object.values(exported).find(isPlainObject) : undefined) ??
+      exported;
+  }
+  if (!isPlainObject(value)) throw seedbedError(`${join(folder, file)} must hold one record, as an object.`);
+  origins.set(value, file);
+  return value;
+}
+
+/** Assembles a package from `person/<id>`, `group/<id>` and `event/<id>` files: JSON, YAML or modules. */
+export function loadDataPackage(folder: string): DataPackage {
+  const files = listFiles(folder, (name) => /^[._]|\.d\.ts$/.test(name)).filter((name) =>
+    /\.(json|ya?ml|[cm]?[jt]s)$/i.test(name),
+  );
+  if (!existsSync(folder)) throw seedbedError(`there is no data package at ${resolve(folder)}.`);
+  const lists = KINDS.map(([list, kind]) => [
+    list,
+    files.filter((file) => file.startsWith(`${kind}/`)).map((file) => readRecord(folder, file)),
+  ]);
+  const metadata = files.find((file) => /^metadata\.\w+$/.test(file));
+  const loaded = {
+    ...Object.fromEntries(lists),
+    ...(metadata && { metadata: readRecord(folder, metadata) }),
+  } as DataPackage;
+  for (const event of loaded.events as (Event & { dateIsText?: boolean })[]) {
+    // Only what JSON makes of a Date becomes one again.
+    if (!event.dateIsText && /^[-+]?\d+-\d\d-\d\dT[\d:]{8}\.\d{3}Z$/.test(String(event.date)))
+      event.date = new Date(event.date);
+    delete event.dateIsText;
+  }
+  return loaded;
+}
+
+/** Writes a package as one JSON file a record. It changes no file that is there already. */
+export function splitDataPackage(dataPackage: DataPackage, folder: string): void {
+  const records = KINDS.flatMap(([list, kind]) =>
+    (dataPackage[list] ?? []).map((record): [string, unknown] => {
+      const dateIsText = 'date' in record && typeof record.date === 'string' && record.date.endsWith('Z');
+      return [`${kind}/${fileNameOf(record.id)}.json`, dateIsText ? { ...record, dateIsText } : record];
+    }),
+  );
+  if (dataPackage.metadata) records.push(['metadata.json', dataPackage.metadata]);
+  const seen = new Set<string>();
+  const files = records.map(([name, value]) => {
+    const [path, text] = [join(folder, name), `${JSON.stringify(value, null, 2)}\n`];
+    if (seen.size === seen.add(name.toLowerCase()).size)
+      throw seedbedError(`two records would both be written to ${name}. Give them ids that differ by more than case.`);
+    if (existsSync(path) && readFileSync(path, 'utf8') !== text)
+      throw seedbedError(`${path} exists and differs, so nothing was written. Use an empty folder.`);
+    return { path, text };
+  });
+  mkdirSync(folder, { recursive: true });
+  for (const { path, text } of files) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  }
+}

@@ -1,0 +1,147 @@
+import { seedbedError } from '../support/errors';
+import type { Loose } from '../support/loose';
+import { suggest } from '../support/suggest';
+import type {
+  AnyFactory,
+  BuilderConfig,
+  Builders,
+  FactoryBuilder,
+  OverridesOf,
+  Seeds,
+  ShapeOf,
+  Shapes,
+} from './factory-types';
+import { checkCount, overridesAt } from './overrides';
+
+type Data = Record<string, Loose>;
+
+/** SQLite allows 32,766 values in a statement, and PostgreSQL twice that. ORMs may add some of their own. */
+const MOST_VALUES = 16_000;
+
+const NO_FACTORY: AnyFactory = new Proxy({} as AnyFactory, {
+  get: (_, method) => () => {
+    throw seedbedError(`this builder calls factory.${String(method)}, so it needs one: builder.build(attrs, factory).`);
+  },
+});
+
+const dbOf = (factory: AnyFactory): unknown => (factory instanceof Factory ? factory.db : undefined);
+
+async function buildData({ defaults, transform }: BuilderConfig, attrs: Data, factory: AnyFactory): Promise<Data> {
+  const given = Object.fromEntries(Object.entries(attrs).filter(([, value]) => value !== undefined));
+  const data = {
+    ...(typeof defaults === 'function' ? await defaults(attrs, factory, dbOf(factory)) : defaults),
+    ...given,
+  };
+  return transform ? transform(data, factory, dbOf(factory)) : data;
+}
+
+/** Rows with the same columns go together, since some ORMs would give a missing one NULL rather than its default. */
+function intoBatches(rows: Data[]): Data[][] {
+  const batches: Data[][] = [];
+  let columns: string | undefined;
+  for (const row of rows) {
+    const keys = Object.keys(row)
+      .filter((key) => row[key] !== undefined)
+      .sort();
+    const last = batches.at(-1);
+    if (last && keys.length > 0 && keys.join() === columns && last.length * keys.length < MOST_VALUES) last.push(row);
+    else batches.push([row]);
+    columns = keys.join();
+  }
+  return batches;
+}
+
+function named<T>(items: Record<string, T>, name: string, what: string): T {
+  if (Object.hasOwn(items, name)) return items[name] as T;
+  const known = Object.keys(items);
+  const hint = suggest(name, known);
+  throw seedbedError(
+    `this factory has no ${what} "${name}". ${hint}${hint.startsWith('Did') ? ` Known: ${known.join(', ')}.` : ''}`,
+  );
+}
+
+/** Inserts rows from named builders. To support an ORM, write `performInsert` and `performInsertMany`. */
+export abstract class Factory<
+  B extends Builders = Builders,
+  S extends Seeds = Record<string, (...args: Loose[]) => Loose>,
+  Db = Loose,
+  Shape extends Shapes = { [Name in keyof B]: ShapeOf<B[Name]> },
+> {
+  constructor(
+    private readonly builders: B,
+    private readonly seeds: S = {} as S,
+    readonly db: Db = undefined as Db,
+  ) {}
+
+  static createBuilder<Row = Loose, Stored = Row>(
+    config: BuilderConfig<Loose, Row, Stored>,
+  ): FactoryBuilder<{ table: Loose }, Row, Stored>;
+  static createBuilder(config: BuilderConfig): unknown {
+    const build = (attrs: Data = {}, factory: AnyFactory = NO_FACTORY): Promise<Data> =>
+      buildData(config, attrs, factory);
+    const call = async (attrs: Data = {}, factory?: AnyFactory): Promise<unknown> => {
+      if (config.autoInsert === false) return build(attrs, factory);
+      if (factory instanceof Factory) return factory.insertFrom(config, attrs);
+      throw seedbedError(
+        'a builder inserts through a factory. Call factory.insert(name), or builder.build() for the data alone.',
+      );
+    };
+    return Object.assign(call, config, { build });
+  }
+
+  static createSeed<Attrs = Loose, Result = Loose>(
+    seed: (attrs: Attrs, factory: AnyFactory, db: Loose) => Result,
+  ): (attrs: Attrs, factory: AnyFactory, db: Loose) => Result {
+    return seed;
+  }
+
+  async insert<Name extends keyof Shape & string>(
+    name: Name,
+    overrides?: Partial<Shape[Name]['data']>,
+  ): Promise<Shape[Name]['stored']> {
+    return this.insertFrom(named(this.builders, name, 'builder'), overrides ?? {});
+  }
+
+  /** Builds the rows in order, inserts them in batches, and returns them in that order. */
+  async insertMany<Name extends keyof Shape & string>(
+    count: number,
+    name: Name,
+    overrides?: OverridesOf<Shape[Name]['data']>,
+  ): Promise<Shape[Name]['stored'][]> {
+    checkCount(count, 'insertMany');
+    const builder: BuilderConfig = named(this.builders, name, 'builder');
+    const [attrs, rows, records]: [Data[], Data[], unknown[]] = [[], [], []];
+    for (let index = 0; index < count; index++) {
+      attrs.push((await overridesAt<unknown>(overrides, index)) ?? {});
+      rows.push(await buildData(builder, attrs[index] as Data, this));
+    }
+    for (const batch of intoBatches(rows))
+      records.push(...(await this.performInsertMany(builder.table, batch, builder)));
+    for (const [index, record] of records.entries())
+      await builder.relations?.(record, attrs[index] as Data, this, this.db);
+    return records;
+  }
+
+  async seed<Name extends keyof S & string>(
+    name: Name,
+    attrs?: Parameters<S[Name]>[0],
+  ): Promise<Awaited<ReturnType<S[Name]>>> {
+    return (named(this.seeds, name, 'seed') as (...args: unknown[]) => Loose)(attrs ?? {}, this, this.db);
+  }
+
+  /** Inserts one row, and returns it as stored. */
+  protected abstract performInsert(table: Loose, data: Data, builder: BuilderConfig): unknown;
+
+  /** Inserts rows that have the same columns, and returns them as stored, in order. */
+  protected abstract performInsertMany(
+    table: Loose,
+    rows: Data[],
+    builder: BuilderConfig,
+  ): unknown[] | PromiseLike<unknown[]>;
+
+  private async insertFrom(builder: BuilderConfig, attrs: Data): Promise<unknown> {
+    const record = await this.performInsert(builder.table, await buildData(builder, attrs, this), builder);
+    await builder.relations?.(record, attrs, this, this.db);
+    return record;
+  }
+}

@@ -1,0 +1,83 @@
+import type { Faker, Randomizer } from '@faker-js/faker';
+import { seedbedError } from '../support/errors';
+import { Stream } from './stream';
+import { Tally } from './tally';
+
+export const DEFAULT_SEED = 1;
+const REFERENCE_DATE = '2025-01-01T00:00:00.000Z';
+const MOST_TRIES = 1000;
+
+export interface GenerationHost {
+  /** Whose values are being made now: the running test, or else the current scope. */
+  owner(): { readonly titles: readonly string[] };
+  createFaker(randomizer: Randomizer): Faker;
+}
+
+/** The source of every generated value. Under Jest there is one for each test file. */
+export class Generation {
+  tally: Tally = new Tally();
+  private readonly streams: WeakMap<object, Stream> = new WeakMap();
+  private borrowed: Stream | undefined;
+  private ownFaker: Faker | undefined;
+
+  constructor(
+    protected readonly name: string,
+    private readonly host: GenerationHost,
+  ) {}
+
+  get stream(): Stream {
+    if (this.borrowed) return this.borrowed;
+    const owner = this.host.owner();
+    let stream = this.streams.get(owner);
+    if (!stream) this.streams.set(owner, (stream = new Stream(JSON.stringify([this.name, ...owner.titles]))));
+    return stream;
+  }
+
+  get faker(): Faker {
+    if (this.ownFaker) return this.ownFaker;
+    let isMade = false;
+    const reseed = (seed: unknown): void => {
+      const stream = new Stream(String(seed));
+      if (this.borrowed) this.borrowed = stream;
+      else this.streams.set(this.host.owner(), stream);
+    };
+    this.ownFaker = this.host.createFaker({ next: () => this.stream.next(), seed: (seed) => isMade && reseed(seed) });
+    this.ownFaker.setDefaultRefDate(REFERENCE_DATE);
+    isMade = true;
+    return this.ownFaker;
+  }
+
+  hasDrawn(owner: object): boolean {
+    return this.streams.has(owner);
+  }
+
+  rewind(owner: object): void {
+    this.streams.delete(owner);
+  }
+
+  /** Synchronous work that draws from this stream, and leaves the scope's own alone. */
+  withStream<T>(stream: Stream, work: () => T): T {
+    const previous = this.borrowed;
+    this.borrowed = stream;
+    try {
+      return work();
+    } finally {
+      this.borrowed = previous;
+    }
+  }
+
+  unique<T>(key: string, make: () => T): T {
+    if (typeof make !== 'function') throw seedbedError('unique takes a key, and then a function that makes a value.');
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const value = make();
+      if (this.tally.claim(identityOf([key, value]))) return value;
+    }
+    throw seedbedError(
+      `unique("${key}") found no new value in ${MOST_TRIES} tries. Let its function give more different values.`,
+    );
+  }
+}
+
+export function identityOf(value: unknown): string {
+  return JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? `${inner}n` : inner));
+}

@@ -1,0 +1,66 @@
+import { seedbedError } from '../support/errors';
+import { isPlainObject, setOwn, tagOf } from '../support/objects';
+
+/** Any part of a value, at any depth. Lists, dates and the like are replaced whole. */
+export type Overrides<T> = T extends
+  readonly unknown[] | Date | Map<unknown, unknown> | Set<unknown> | ((...args: never[]) => unknown)
+  ? T
+  : T extends object
+    ? { [Key in keyof T]?: Overrides<T[Key]> }
+    : T;
+
+/** Copies plain objects, lists, dates, maps and sets. Instances of other classes are shared, as their owners expect. */
+export function unshare<T>(value: T, outer: unknown[] = []): T {
+  if (typeof value !== 'object' || value === null) return value;
+  const isList = Array.isArray(value);
+  if (!isList && !isPlainObject(value)) {
+    const tag = tagOf(value);
+    if (tag === 'Date') return new (value.constructor as DateConstructor)(+value) as T;
+    return tag === 'Map' || tag === 'Set' ? new (value.constructor as new (from: T) => T)(value) : value;
+  }
+  // `outer` holds each enclosing value and then its copy, so that a cycle closes on the copy.
+  const seen = outer.indexOf(value);
+  if (seen >= 0) return outer[seen + 1] as T;
+  const copy = (isList ? value.slice() : { ...value }) as Record<string, unknown>;
+  outer.push(value, copy);
+  if (Array.isArray(copy)) copy.forEach((item, index) => (copy[index] = unshare(item, outer)));
+  else for (const key in copy) if (typeof copy[key] === 'object') copy[key] = unshare(copy[key], outer);
+  outer.length -= 2;
+  return copy as T;
+}
+
+/** Plain objects merge, and all else replaces. Neither argument is changed. */
+export function merge<T>(base: T, overrides: unknown): T {
+  if (
+    typeof base !== 'object' ||
+    base === null ||
+    !isPlainObject(overrides) ||
+    base === overrides ||
+    Array.isArray(base)
+  ) {
+    return overrides as T;
+  }
+  const merged = (
+    isPlainObject(base)
+      ? { ...base }
+      : Object.assign(Object.create(Object.getPrototypeOf(base) as object) as object, base)
+  ) as Record<string, unknown>;
+  for (const key in overrides) {
+    const value = overrides[key];
+    if (key === '__proto__') setOwn(merged, key, value);
+    else merged[key] = isPlainObject(merged[key]) ? merge(merged[key], value) : value;
+  }
+  return merged as T;
+}
+
+export function checkCount(count: unknown, caller: string): void {
+  if (!Number.isSafeInteger(count) || (count as number) < 0 || (count as number) > 10_000_000) {
+    throw seedbedError(
+      `${caller} takes a count that is a whole number from 0 to 10,000,000, not ${typeof count === 'object' ? 'an object' : String(count)}.`,
+    );
+  }
+}
+
+export function overridesAt<T>(overrides: T | ((index: number) => T) | undefined, index: number): T | undefined {
+  return typeof overrides === 'function' ? (overrides as (index: number) => T)(index) : unshare(overrides);
+}

@@ -1,0 +1,42 @@
+import { Factory } from '../generate/factory';
+import type { BuilderConfig, FactoryBuilder, Seeds } from '../generate/factory-types';
+import type { Loose } from '../support/loose';
+
+/** The parts of Drizzle that we use, which its PostgreSQL and SQLite dialects share. */
+interface DrizzleTable {
+  $inferInsert: unknown;
+  $inferSelect: unknown;
+}
+
+interface DrizzleDatabase {
+  insert(table: Loose): { values(rows: Loose): { returning(): PromiseLike<Loose> } };
+}
+
+type DrizzleBuilders = Record<string, { table: DrizzleTable }>;
+
+type DrizzleShapes<B extends DrizzleBuilders> = {
+  [Name in keyof B]: { data: B[Name]['table']['$inferInsert']; stored: B[Name]['table']['$inferSelect'] };
+};
+
+export class DrizzleFactory<B extends DrizzleBuilders, S extends Seeds, Db extends DrizzleDatabase> extends Factory<
+  B,
+  S,
+  Db,
+  DrizzleShapes<B>
+> {
+  declare static createBuilder: <Table extends DrizzleTable>(
+    config: BuilderConfig<Table, Table['$inferInsert'], Table['$inferSelect']>,
+  ) => FactoryBuilder<{ table: Table }, Table['$inferInsert'], Table['$inferSelect']>;
+
+  constructor(builders: B, seeds: S, db: Db) {
+    super(builders, seeds, db);
+  }
+
+  protected async performInsert(table: DrizzleTable, data: object): Promise<unknown> {
+    return (await this.performInsertMany(table, [data]))[0];
+  }
+
+  protected performInsertMany(table: DrizzleTable, rows: object[]): PromiseLike<unknown[]> {
+    return this.db.insert(table).values(rows).returning();
+  }
+}

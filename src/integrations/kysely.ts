@@ -1,0 +1,45 @@
+import type { Insertable, Kysely, Selectable } from 'kysely';
+import type { Kysely as ModuleKysely } from 'kysely' with { 'resolution-mode': 'import' };
+import { Factory } from '../generate/factory';
+import type { BuilderConfig, Builders, FactoryBuilder, Seeds, ShapeOf } from '../generate/factory-types';
+import type { Loose } from '../support/loose';
+
+export { kyselyMigrations } from './migrations';
+export { PostgresKyselyMigrator, type PostgresKyselyMigratorOptions } from './kysely-migrator';
+
+type Data<DB, Table extends keyof DB> = 0 extends 1 & DB ? Loose : Insertable<DB[Table]>;
+type Stored<DB, Table extends keyof DB> = 0 extends 1 & DB ? Loose : Selectable<DB[Table]>;
+
+type KyselyShapes<DB, B extends Builders> = {
+  [Name in keyof B]: 0 extends 1 & DB
+    ? ShapeOf<B[Name]>
+    : B[Name]['table'] extends keyof DB
+      ? { data: Data<DB, B[Name]['table']>; stored: Stored<DB, B[Name]['table']> }
+      : ShapeOf<B[Name]>;
+};
+
+export class KyselyFactory<DB, B extends Builders, S extends Seeds> extends Factory<B, S, Kysely<DB> & ModuleKysely<DB>,
+  KyselyShapes<DB, B>
+> {
+  /** Write `createBuilder<DB, 'users'>(...)` to have the hooks typed too. */
+  declare static createBuilder: <DB = Loose, const Table extends keyof DB & string = keyof DB & string>(
+    config: BuilderConfig<Table, Data<DB, Table>, Stored<DB, Table>, Kysely<DB> & ModuleKysely<DB>>,
+  ) => FactoryBuilder<{ table: Table }, Data<DB, Table>, Stored<DB, Table>>;
+
+  // Kysely declares its class twice, for CommonJS and for ES modules, and TypeScript tells the two apart.
+  constructor(builders: B, seeds: S, db: Kysely<DB>);
+  constructor(builders: B, seeds: S, db: ModuleKysely<DB>);
+  constructor(builders: B, seeds: S, db: Loose) {
+    super(builders, seeds, db);
+  }
+
+  protected async performInsert(table: string, data: object): Promise<unknown> {
+    return (await this.performInsertMany(table, [data]))[0];
+  }
+
+  protected performInsertMany(table: string, rows: object[]): Promise<unknown[]> {
+    const insert = (this.db as Kysely<Loose>).insertInto(table);
+    const hasValues = Object.values(rows[0] ?? {}).some((value) => value !== undefined);
+    return (hasValues ? insert.values(rows) : insert.defaultValues()).returningAll().execute();
+  }
+}

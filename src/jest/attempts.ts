@@ -1,0 +1,52 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Circus } from '@jest/types';
+import { titlesOf } from './circus';
+
+/** One run of one test. A retry is another. */
+export interface Attempt {
+  readonly test: Circus.TestEntry;
+  readonly titles: readonly string[];
+}
+
+/** Knows which test the calling code belongs to, also among concurrent ones. */
+export class Attempts {
+  private readonly running: Map<Circus.TestEntry, Attempt> = new Map();
+  private readonly bodies: Map<Circus.TestEntry, Circus.TestFn> = new Map();
+  /** Used for concurrent tests only, since it makes every promise of the process dearer. */
+  private readonly context: AsyncLocalStorage<Attempt> = new AsyncLocalStorage();
+  private sequential: Attempt | undefined;
+
+  get current(): Attempt | undefined {
+    return this.context.getStore() ?? this.sequential;
+  }
+
+  get count(): number {
+    return this.running.size;
+  }
+
+  has(test: Circus.TestEntry): boolean {
+    return this.running.has(test);
+  }
+
+  begin(test: Circus.TestEntry): Attempt {
+    const attempt = { test, titles: titlesOf(test) };
+    this.running.set(test, attempt);
+    if (!test.concurrent) return (this.sequential = attempt);
+    const body = this.bodies.get(test) ?? test.fn;
+    this.bodies.set(test, body);
+    const { context } = this;
+    const wrapped = function (this: unknown, ...args: unknown[]): unknown {
+      return context.run(attempt, () => Reflect.apply(body, this, args));
+    };
+    test.fn = Object.defineProperty(wrapped, 'length', { value: body.length }) as Circus.TestFn;
+    return attempt;
+  }
+
+  end(test: Circus.TestEntry): Attempt {
+    const attempt = this.running.get(test) as Attempt;
+    this.running.delete(test);
+    if (attempt === this.sequential) this.sequential = undefined;
+    if (this.running.size === 0) this.context.disable();
+    return attempt;
+  }
+}
