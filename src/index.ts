@@ -4,6 +4,7 @@ import type { SeedbedConfig } from './config/types';
 import type { Database } from './database/types';
 import type * as Builders from './generate/builder';
 import type * as Schemas from './generate/schema';
+import type * as Mock from './mock/database';
 import { helper, sessionObject } from './support/bridge';
 import type * as WithEnvironment from './jest/with-environment';
 import type * as WithSeedbed from './jest/with-seedbed';
@@ -21,6 +22,8 @@ export { Factory } from './generate/factory';
 export type { AnyFactory, BuilderConfig } from './generate/factory-types';
 export type { Generated, Schema } from './generate/schema-types';
 export { knexMigrations, kyselyMigrations } from './integrations/migrations';
+export { manyOf, nullable, oneOf, primaryKey } from './mock/definition';
+export type { MockDatabase, Model } from './mock/types';
 export type { Store } from './scope/store';
 export type { Seed, SeedContext, SeedDefinition, SeedFunction } from './seeds/types';
 
@@ -96,6 +99,17 @@ export const generateArray: typeof Schemas.generateArray = lazy(
 export const defineBuilder: typeof Builders.defineBuilder = lazy(
   () => (require('./generate/builder') as typeof Builders).defineBuilder,
 );
+
+/** An in-memory relational database on the scope stack, with the query API of @mswjs/data 0.16. */
+export const createDatabase: typeof Mock.createDatabase = lazy(
+  () => (require('./mock/database') as typeof Mock).createDatabase,
+);
+
+/** The name that @mswjs/data has for `createDatabase`. */
+export const factory: typeof Mock.createDatabase = createDatabase;
+
+/** Deletes every row of a mock database. */
+export const drop: typeof Mock.drop = lazy(() => (require('./mock/database') as typeof Mock).drop);
 
 export function defineConfig(config: SeedbedConfig): SeedbedConfig {
   return config;

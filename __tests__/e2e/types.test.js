@@ -6,6 +6,7 @@ test.each(readdirSync(fixturePath('types')))('the %s type tests compile, and the
   const compilerOptions = {
     strict: true,
     noEmit: true,
+    pretty: false,
     skipLibCheck: true,
     module: 'preserve',
     jsx: 'react-jsx',

@@ -1,5 +1,5 @@
-import type { Insertable, Kysely, Selectable } from 'kysely';
-import type { Kysely as ModuleKysely } from 'kysely' with { 'resolution-mode': 'import' };
+import type { ControlledTransaction, Insertable, Kysely, Selectable, Transaction } from 'kysely';
+import type * as Esm from 'kysely' with { 'resolution-mode': 'import' };
 import { Factory } from '../generate/factory';
 import type { BuilderConfig, Builders, FactoryBuilder, Seeds, ShapeOf } from '../generate/factory-types';
 import type { Loose } from '../support/loose';
@@ -18,17 +18,20 @@ type KyselyShapes<DB, B extends Builders> = {
       : ShapeOf<B[Name]>;
 };
 
-export class KyselyFactory<DB, B extends Builders, S extends Seeds> extends Factory<B, S, Kysely<DB> & ModuleKysely<DB>,
+export class KyselyFactory<DB, B extends Builders, S extends Seeds> extends Factory<
+  B,
+  S,
+  Kysely<DB> & Esm.Kysely<DB>,
   KyselyShapes<DB, B>
 > {
   /** Write `createBuilder<DB, 'users'>(...)` to have the hooks typed too. */
   declare static createBuilder: <DB = Loose, const Table extends keyof DB & string = keyof DB & string>(
-    config: BuilderConfig<Table, Data<DB, Table>, Stored<DB, Table>, Kysely<DB> & ModuleKysely<DB>>,
+    config: BuilderConfig<Table, Data<DB, Table>, Stored<DB, Table>, Kysely<DB> & Esm.Kysely<DB>>,
   ) => FactoryBuilder<{ table: Table }, Data<DB, Table>, Stored<DB, Table>>;
 
   // Kysely declares its class twice, for CommonJS and for ES modules, and TypeScript tells the two apart.
-  constructor(builders: B, seeds: S, db: Kysely<DB>);
-  constructor(builders: B, seeds: S, db: ModuleKysely<DB>);
+  constructor(builders: B, seeds: S, db: Kysely<DB> | Transaction<DB> | ControlledTransaction<DB>);
+  constructor(builders: B, seeds: S, db: Esm.Kysely<DB> | Esm.Transaction<DB> | Esm.ControlledTransaction<DB>);
   constructor(builders: B, seeds: S, db: Loose) {
     super(builders, seeds, db);
   }

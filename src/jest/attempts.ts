@@ -1,15 +1,18 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Circus } from '@jest/types';
+import type { ApiRequest } from '../mock/api/types';
 import { titlesOf } from './circus';
 
 /** One run of one test. A retry is another. */
 export interface Attempt {
   readonly test: Circus.TestEntry;
   readonly titles: readonly string[];
+  readonly apiRequests: ApiRequest[];
 }
 
 /** Knows which test the calling code belongs to, also among concurrent ones. */
 export class Attempts {
+  readonly strayErrors: Error[] = [];
   private readonly running: Map<Circus.TestEntry, Attempt> = new Map();
   private readonly bodies: Map<Circus.TestEntry, Circus.TestFn> = new Map();
   /** Used for concurrent tests only, since it makes every promise of the process dearer. */
@@ -24,12 +27,18 @@ export class Attempts {
     return this.running.size;
   }
 
+  /** Fails the current test, or if there is none, the suite. */
+  fail(error: Error): void {
+    const test = this.current?.test;
+    (test && this.running.has(test) ? test.errors : this.strayErrors).push(error);
+  }
+
   has(test: Circus.TestEntry): boolean {
     return this.running.has(test);
   }
 
   begin(test: Circus.TestEntry): Attempt {
-    const attempt = { test, titles: titlesOf(test) };
+    const attempt = { test, titles: titlesOf(test), apiRequests: [] };
     this.running.set(test, attempt);
     if (!test.concurrent) return (this.sequential = attempt);
     const body = this.bodies.get(test) ?? test.fn;

@@ -1,3 +1,4 @@
+import type * as MockServer from '../mock/api/server';
 import type * as Schemas from '../generate/schema';
 import type { Store } from '../scope/store';
 import { seedbedError } from '../support/errors';
@@ -9,7 +10,14 @@ function createHelpers(session: Session): Bridge['helpers'] {
   const { seeding, scopes, memory, realm, attempts, generation } = session;
   const schemas = (): typeof Schemas =>
     session.requireInSandbox(require.resolve('../generate/schema')) as typeof Schemas;
+  let mockApi: ((...handlers: never[]) => unknown) | undefined;
   return {
+    mockApi(...handlers: never[]): unknown {
+      mockApi ??= (session.requireInSandbox(require.resolve('../mock/api/server')) as typeof MockServer).createMockApi(
+        session.global[BRIDGE] as Bridge,
+      );
+      return mockApi(...handlers);
+    },
     seedData: (fill: unknown): unknown => seeding.reseed(fill),
     applySeed: (seed: unknown, params?: unknown): unknown => seeding.apply(seed, params),
     registerSeed: (name: unknown, seed: unknown, options?: { auto?: boolean }): void =>
@@ -52,6 +60,10 @@ export function installGlobals(session: Session): () => void {
     ...objects,
     helpers,
     generation: () => session.generation,
+    touch: () => session.seeding.touch(),
+    inScope: (action) => void (session.seeding.declared?.actions.push(action) ?? action()),
+    failTest: (error) => session.attempts.fail(error),
+    apiRequests: () => session.attempts.current?.apiRequests ?? [],
     prepare: () => session.fileDatabase?.open(),
     attach: (tools) => void (session.tools = tools),
   };

@@ -45,6 +45,9 @@ export class Lifecycle {
         return this.enterDescribe(event.describeBlock, state);
       case 'run_describe_finish':
         return this.leaveDescribe(event.describeBlock, state);
+      case 'run_finish':
+        state.unhandledErrors.push(...this.session.attempts.strayErrors);
+        return;
       case 'concurrent_tests_start':
         this.groupIsOpen = true;
         return;
@@ -94,7 +97,8 @@ export class Lifecycle {
     if (declared) {
       await scopes.enter('describe', titlesOf(block));
       scopes.current.keepsChanges = declared.keepsChanges;
-      if (declared.requests.length === 0) return;
+      if (declared.requests.length + declared.actions.length === 0) return;
+      for (const action of declared.actions) action();
     }
     if (!declared) this.refuseOtherDatabase(block);
     await this.withRealTimers(() => (declared ? seeding.seedDescribe(declared) : seeding.seedSuite()));

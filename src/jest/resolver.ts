@@ -1,12 +1,7 @@
 import type * as GetTsconfig from 'get-tsconfig';
+import { concernsMsw, resolveForMsw } from './msw-modules';
+import type { ResolverOptions } from './resolver-options';
 import { tsconfigAt } from './tsconfig';
-
-interface ResolverOptions {
-  basedir: string;
-  rootDir?: string;
-  conditions?: string[];
-  defaultResolver(request: string, options: ResolverOptions): string;
-}
 
 /** What TypeScript would try: the tsconfig's `paths`, and `./a.ts` for an import written `./a.js`. */
 function typeScriptCandidates(request: string, { rootDir, basedir }: ResolverOptions): string[] {
@@ -22,6 +17,7 @@ function typeScriptCandidates(request: string, { rootDir, basedir }: ResolverOpt
 
 /** Jest's resolver, with more to try where it finds nothing. */
 function resolver(request: string, options: ResolverOptions): string {
+  if (concernsMsw(request, options.basedir)) return resolveForMsw(request, options);
   try {
     return options.defaultResolver(request, options);
   } catch (error) {

@@ -1,8 +1,9 @@
 import type { EnvironmentContext, JestEnvironment, JestEnvironmentConfig } from '@jest/environment';
 import type { Circus } from '@jest/types';
-import { andThen, type MaybePromise } from '../support/maybe-async';
+import { andThen, orElse, type MaybePromise } from '../support/maybe-async';
 import type * as Database from './file-database';
 import { installGlobals } from './install-globals';
+import { addFetch } from './jsdom-fetch';
 import { Lifecycle } from './lifecycle';
 import { projectAt } from './run';
 import { Session, type SandboxGlobal } from './session';
@@ -23,6 +24,7 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
       super(config, context);
       const { projectConfig } = config;
       const global = this.global as unknown as SandboxGlobal;
+      addFetch(global);
       this.#session = new Session(global, projectAt(projectConfig.rootDir), projectConfig, context.testPath);
       this.#removeGlobals = installGlobals(this.#session);
       if (this.#session.project.config.database) {
@@ -46,6 +48,11 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
     }
 
     override async teardown(): Promise<void> {
+      // If no test ran, the file's scope was never left, and a mock server may still be patching `http`.
+      await orElse(
+        () => this.#session.scopes.file.entry.restore(),
+        () => undefined,
+      );
       await this.#session.fileDatabase?.close();
       this.#removeGlobals();
       this.#session.variables.putBack();

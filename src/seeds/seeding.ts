@@ -19,6 +19,7 @@ export interface SeedingHost extends Omit<SeedHost, 'applyData' | 'clearData'>, 
 /** What a `describe` body asked for, to be applied when that `describe` runs. */
 export interface Declared {
   requests: SeedRequest[];
+  actions: (() => unknown)[];
   keepsChanges: boolean;
   undoPreviews: (() => void)[];
 }
@@ -90,7 +91,7 @@ export class Seeding {
   }
 
   beginDescribeBody(): void {
-    this.declaring.push({ requests: [], keepsChanges: false, undoPreviews: [] });
+    this.declaring.push({ requests: [], actions: [], keepsChanges: false, undoPreviews: [] });
   }
 
   endDescribeBody(): Declared {

@@ -1,6 +1,7 @@
 import type { ArtifactStorage } from '../artifacts/artifact-storage';
 import type { Database } from '../database/types';
 import type { Generation } from '../generate/generation';
+import type { ApiRequest } from '../mock/api/types';
 
 /** What code inside the sandbox lends to the environment. */
 export interface SandboxTools {
@@ -13,6 +14,13 @@ export interface Bridge {
   attach(tools: SandboxTools): void;
   prepare(): unknown;
   generation(): Generation;
+  /** Starts the seeds, if the test file is still loading. */
+  touch(): void;
+  /** Does this now, or when the `describe` whose body is being evaluated begins. */
+  inScope(action: () => unknown): void;
+  failTest(error: Error): void;
+  /** The current test's own list of mock API calls. */
+  apiRequests(): ApiRequest[];
   helpers: Record<string, (...args: never[]) => unknown>;
   artifactStore: ArtifactStorage;
   database: Database;

@@ -1,0 +1,1 @@
+module.exports = { preset: 'jest-seedbed', testEnvironment: 'jest-seedbed/environment-jsdom' };

@@ -1,0 +1,119 @@
+// Runs inside the test's sandbox, once for each file that calls mockApi.
+import { getResponse, http, HttpResponse, passthrough, type RequestHandler } from 'msw';
+import { setupServer } from 'msw/node';
+import type { Bridge } from '../../support/bridge';
+import { seedbedError } from '../../support/errors';
+import { applyRules, checkNumber, type Rule } from './rules';
+import type { ApiRequest, MockApi } from './types';
+
+interface State {
+  isOn: boolean;
+  handlers: RequestHandler[];
+  rules: Rule[];
+}
+
+const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/;
+
+async function describeRequest(request: Request): Promise<ApiRequest> {
+  const url = new URL(request.url);
+  const text = await request.clone().text();
+  let body: unknown = text || undefined;
+  try {
+    if (request.headers.get('content-type')?.includes('json')) body = JSON.parse(text);
+  } catch {
+    // It stays text.
+  }
+  const [query, headers] = [url.searchParams, request.headers].map((pairs) => Object.fromEntries(pairs as never)) as [
+    never,
+    never,
+  ];
+  return { method: request.method, url: url.href, path: url.pathname, query, headers, body };
+}
+
+/** Returns this file's `mockApi`. */
+export function createMockApi(bridge: Bridge): (...handlers: RequestHandler[]) => MockApi {
+  let state: State = { isOn: false, handlers: [], rules: [] };
+
+  // Every request goes through this one handler, which is how it can be recorded and its response added to.
+  const gate = http.all('*', async ({ request }) => {
+    const requests = bridge.apiRequests();
+    const record = await describeRequest(request);
+    requests.push(record);
+    const extraHeaders: Record<string, string> = {};
+    const baseUrl = typeof location === 'undefined' ? new URL(request.url).origin : undefined;
+    const response =
+      (await applyRules(state.rules, request, extraHeaders)) ??
+      (await getResponse(state.handlers, request, { baseUrl }));
+    if (!response && LOOPBACK.test(new URL(request.url).hostname)) return passthrough();
+    if (!response) {
+      bridge.failTest(
+        seedbedError(`mockApi has no handler for ${request.method} ${request.url}. Add one, or pass it to mockApi().`),
+      );
+      return HttpResponse.error();
+    }
+    if (response.type !== 'error')
+      for (const [name, value] of Object.entries(extraHeaders)) response.headers.set(name, value);
+    record.status = response.status;
+    return response;
+  });
+  const server = setupServer(gate);
+  const { use, resetHandlers } = { use: server.use.bind(server), resetHandlers: server.resetHandlers.bind(server) };
+
+  const become = (next: State): void => {
+    if (next.isOn !== state.isOn) void (next.isOn ? server.listen({ onUnhandledRequest: 'error' }) : server.close());
+    state = next;
+    resetHandlers();
+    // WebSocket handlers have no `resolver`, and are the server's own business.
+    use(...next.handlers.filter((handler) => !('resolver' in handler)));
+  };
+  const change = (next: () => Partial<State>): MockApi => {
+    bridge.inScope(() => become({ ...state, isOn: true, ...next() }));
+    return api;
+  };
+  const addRule = (rule: Rule): MockApi => change(() => ({ rules: [...state.rules, { ...rule }] }));
+  const add = (...handlers: RequestHandler[]): MockApi =>
+    change(() => ({ handlers: [...handlers.flat(), ...state.handlers] }));
+
+  const api: MockApi = Object.assign(
+    Object.defineProperty(server, 'requests', { get: () => [...bridge.apiRequests()] }) as never,
+    {
+      use: (...handlers: RequestHandler[]): void => void add(...handlers),
+      resetHandlers: (...handlers: RequestHandler[]): void =>
+        void change(() => ({ handlers: handlers.length > 0 ? handlers : given, rules: [] })),
+      restoreHandlers: (): void => state.handlers.forEach((handler) => (handler.isUsed = false)),
+      listHandlers: (): RequestHandler[] => [...state.handlers],
+      fail: (route: string, status: number = 500) =>
+        addRule({ kind: 'fail', route, status: checkNumber('the status', status, 200, 599) }),
+      delay: (route: string, ms: number) => addRule({ kind: 'delay', route, ms: checkNumber('the delay', ms, 0) }),
+      rateLimit: (route: string, { limit, windowMs }: { limit: number; windowMs: number }) =>
+        addRule({
+          kind: 'limit',
+          route,
+          limit: checkNumber('limit', limit, 0),
+          windowMs: checkNumber('windowMs', windowMs, 1),
+          used: 0,
+          resetsAt: 0,
+        }),
+    },
+  );
+
+  let given: RequestHandler[] = [];
+  bridge.helpers.registerStore?.({
+    checkpoint: () => ({
+      ...state,
+      given,
+      rules: state.rules.map((rule) => ({ ...rule })),
+      used: state.handlers.map(({ isUsed }) => isUsed),
+    }),
+    restore(saved: State & { given: RequestHandler[]; used: boolean[] }): void {
+      for (const handler of state.handlers) handler.isUsed = saved.used[saved.handlers.indexOf(handler)] ?? false;
+      given = saved.given;
+      become(saved);
+    },
+  } as never);
+
+  return (...handlers) => {
+    bridge.inScope(() => (given = [...handlers.flat(), ...given]));
+    return add(...handlers);
+  };
+}

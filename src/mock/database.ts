@@ -1,0 +1,42 @@
+import { findBridge } from '../support/bridge';
+import { seedbedError } from '../support/errors';
+import { inverseOf } from './entities';
+import { parseFields } from './fields';
+import { createModel, tableOf } from './model';
+import { Table, undoTo, type Change } from './table';
+import type { AnyDefinition, DatabaseDefinition, MockDatabase, Model, ModelsOf } from './types';
+
+function checkInverses(table: Table): void {
+  for (const relation of table.relations.filter(({ inverse }) => inverse !== undefined)) {
+    const owner = inverseOf(table, relation);
+    if (owner?.target === table.name && owner.inverse === undefined) continue;
+    throw seedbedError(
+      `${table.name}.${relation.path} is the inverse of ${relation.target}.${relation.inverse}, which must be a ` +
+        `relation to "${table.name}" with no "inverse" of its own.`,
+    );
+  }
+}
+
+/** An in-memory relational database. Under Jest it follows the scopes, at a cost in step with what has changed. */
+export function createDatabase<Definition extends AnyDefinition>(
+  definition: Definition,
+): MockDatabase<ModelsOf<Definition>>;
+export function createDatabase<Models>(definition: DatabaseDefinition<Models>): MockDatabase<Models>;
+export function createDatabase(definition: Record<string, object>): Record<string, Model> {
+  const tables = new Map<string, Table>();
+  const journal: Change[] = [];
+  for (const [name, fields] of Object.entries(definition)) {
+    tables.set(name, new Table(name, parseFields(fields, name, Object.keys(definition)), tables, journal));
+  }
+  tables.forEach(checkInverses);
+  findBridge()?.helpers.registerStore?.({
+    checkpoint: () => journal.length,
+    restore: (length: number) => undoTo(journal, length),
+  } as never);
+  return Object.fromEntries([...tables].map(([name, table]) => [name, createModel(table)]));
+}
+
+/** Deletes every row. Under Jest, the scopes bring them back like any other change. */
+export function drop(database: object): void {
+  for (const model of Object.values(database)) if (tableOf(model)) (model as Model).deleteMany({});
+}
