@@ -1,5 +1,7 @@
 // Test files import this inside their sandbox, where every module is loaded anew, so features load on first use.
-import type { ArtifactStorage } from './artifacts/artifact-storage';
+import type { TestLogs } from './artifacts/logs/types';
+import type { TestArtifacts } from './artifacts/types';
+import type { Changes } from './support/changes';
 import type { SeedbedConfig } from './config/types';
 import type { Database } from './database/types';
 import type * as Builders from './generate/builder';
@@ -24,6 +26,8 @@ export type { Generated, Schema } from './generate/schema-types';
 export { knexMigrations, kyselyMigrations } from './integrations/migrations';
 export { manyOf, nullable, oneOf, primaryKey } from './mock/definition';
 export type { MockDatabase, Model } from './mock/types';
+export type { LogRecord, TestLogger } from './artifacts/logs/types';
+export type { Changes } from './support/changes';
 export type { Store } from './scope/store';
 export type { Seed, SeedContext, SeedDefinition, SeedFunction } from './seeds/types';
 
@@ -37,6 +41,9 @@ export interface Collections {}
 
 /** Augment this to type `applySeed`, with each scenario's params: `interface Scenarios { admin: void }`. */
 export interface Scenarios {}
+
+/** The rows of each table, as `seedbed types` declares them. */
+export interface Tables {}
 
 type Named = keyof Collections extends never ? Record<string, Loose> : Collections;
 export type DataStore = keyof Collections extends never
@@ -82,7 +89,12 @@ export const keepChanges: () => void = helper('keepChanges');
 /** Puts state of your own on the scope stack, for the rest of the test file. */
 export const registerStore: <Checkpoint>(store: Store<Checkpoint>) => void | Promise<void> = helper('registerStore');
 
-export const artifactStore: ArtifactStorage = sessionObject('artifactStore');
+export const artifactStore: TestArtifacts = sessionObject('artifactStore');
+
+export const testLogs: TestLogs = sessionObject('testLogs');
+
+/** What this test has changed so far in `dataStore` and the mock databases. */
+export const getDataChanges: () => Changes = helper('getDataChanges');
 
 export const database: Database = sessionObject('database');
 
@@ -130,7 +142,7 @@ export function defineSeed<Params = Loose, Result = unknown>(
 
 /** Adds jest-seedbed to a Jest config that has a preset, an environment or global hooks of its own. */
 export function withSeedbed<JestConfig extends object>(config: JestConfig = {} as JestConfig): JestConfig {
-  return (require('./jest/with-seedbed') as typeof WithSeedbed).addSeedbed(config) as JestConfig;
+  return (require('./jest/with-seedbed') as typeof WithSeedbed).addSeedbedToAny(config) as JestConfig;
 }
 
 /** Adds our globals and scopes to a Jest environment class. */

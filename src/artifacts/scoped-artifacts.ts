@@ -1,20 +1,30 @@
+import { readFileSync } from 'node:fs';
 import type { Store } from '../scope/store';
+import { messageOf, seedbedError } from '../support/errors';
 import type { Realm } from '../support/realm';
 import { ArtifactStorage } from './artifact-storage';
+import type { CaseFile } from './case-file';
+import type { AttachOptions, TestArtifacts } from './types';
 
 type Entries = Map<string, unknown>;
 
-/** The `artifactStore` global: an `ArtifactStorage` on the scope stack. */
-export class ScopedArtifacts extends ArtifactStorage {
-  readonly #realm: Realm;
-  readonly #onUse: () => void;
+export interface ArtifactHost {
+  realm: Realm;
+  onUse(): void;
+  register(store: Store<Entries>): void;
+  caseFile(): CaseFile;
+  outputPath(parts: string[]): string;
+}
 
-  constructor(realm: Realm, onUse: () => void, register: (store: Store<Entries>) => void) {
+/** The `artifactStore` global: an `ArtifactStorage` on the scope stack, which can also keep files. */
+export class ScopedArtifacts extends ArtifactStorage implements TestArtifacts {
+  readonly #host: ArtifactHost;
+
+  constructor(host: ArtifactHost) {
     super();
-    this.#realm = realm;
-    this.#onUse = onUse;
+    this.#host = host;
     const live = super.entries;
-    register({
+    host.register({
       checkpoint: (): Entries => new Map(live),
       restore(saved: Entries): void {
         live.clear();
@@ -24,11 +34,45 @@ export class ScopedArtifacts extends ArtifactStorage {
   }
 
   protected override get entries(): Entries {
-    this.#onUse();
+    this.#host.onUse();
     return super.entries;
   }
 
+  override addArtifact(id: string, data: unknown): void {
+    super.addArtifact(id, data);
+    this.#host.caseFile().addedArtifacts.set(id, data);
+  }
+
   override getAllArtifacts(): Record<string, unknown> {
-    return this.#realm.builtins.Object.fromEntries(this.entries);
+    return this.#host.realm.builtins.Object.fromEntries(this.entries);
+  }
+
+  attach(name: string, options: AttachOptions): void {
+    this.#host.realm.expose(() => {
+      const { body, path, contentType } = options ?? {};
+      if (typeof name !== 'string' || (path === undefined) === (body === undefined)) {
+        throw seedbedError('artifactStore.attach takes a name, and then either { body } or { path }.');
+      }
+      // Read now, since the test may well change or delete it before it ends.
+      const content =
+        path === undefined ? (ArrayBuffer.isView(body) ? copyBytes(body) : body) : readAttached(name, path);
+      this.#host.caseFile().attachments.push({ name, body: content, contentType, sourceName: path });
+    })();
+  }
+
+  outputPath(...parts: string[]): string {
+    return this.#host.realm.expose(() => this.#host.outputPath(parts))();
+  }
+}
+
+function copyBytes(view: ArrayBufferView): Buffer {
+  return Buffer.from(new Uint8Array(view.buffer, view.byteOffset, view.byteLength));
+}
+
+function readAttached(name: string, path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw seedbedError(`the attachment "${name}" could not be read: ${messageOf(error)}`);
   }
 }

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { messageOf, seedbedError } from '../support/errors';
 import { loadUserModule } from '../support/user-module';
 import type * as Schema from './schema';
@@ -28,7 +28,17 @@ function readConfigFile(file: string): SeedbedConfig {
   return config as SeedbedConfig;
 }
 
-export function loadConfig(rootDir: string): ResolvedConfig {
+/** Where rootDir is a folder such as `src`, as in NestJS, the config and seeds may lie beside package.json. */
+function projectRoot(rootDir: string): string {
+  for (let folder = rootDir; dirname(folder) !== folder; folder = dirname(folder)) {
+    if (findConfigFile(folder) ?? existsSync(join(folder, 'seeds'))) return folder;
+    if (existsSync(join(folder, 'package.json'))) break;
+  }
+  return rootDir;
+}
+
+export function loadConfig(jestRootDir: string): ResolvedConfig {
+  const rootDir = projectRoot(jestRootDir);
   const file = findConfigFile(rootDir);
   const given = file ? readConfigFile(file) : {};
   const seeds = resolve(rootDir, given.seeds?.replace(/^<rootDir>/, '.') ?? 'seeds');
@@ -40,6 +50,7 @@ export function loadConfig(rootDir: string): ResolvedConfig {
     rootDir,
     file,
     seeds,
+    evidenceFolder: resolve(rootDir, given.artifacts?.dir?.replace(/^<rootDir>/, '.') ?? '.seedbed'),
     isolation: given.isolation ?? 'test',
     onSeedError: given.onSeedError ?? 'log',
     env: given.env ?? {},

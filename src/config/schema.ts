@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { DatabaseConfig } from '../database/types';
 import { isPlainObject } from '../support/objects';
 import { flag, is, mapOf, oneOf, shape, text, type Rule } from './rules';
@@ -42,5 +43,14 @@ export const CONFIG_RULE: Rule = shape({
     (value) => value === 'random' || (typeof value === 'number' && /^-?\d{1,15}$/.test(String(value))),
   ),
   locale: text,
+  artifacts: shape({
+    dir: text,
+    keep: oneOf('failed', 'all', 'none'),
+    redact: shape({
+      paths: is('a list of paths', isTextList),
+      patterns: is('a list of regular expressions', (value) => Array.isArray(value) && value.every(types.isRegExp)),
+    }),
+  }),
+  logs: shape({ print: oneOf('all', 'failed') }),
   dateOrder: oneOf('day-first', 'month-first'),
 } satisfies Record<keyof SeedbedConfig, Rule>);

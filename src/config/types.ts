@@ -1,3 +1,4 @@
+import type { ArtifactsConfig } from '../artifacts/types';
 import type { DatabaseConfig } from '../database/types';
 
 export interface SeedbedConfig {
@@ -13,6 +14,10 @@ export interface SeedbedConfig {
   restoreEnv?: boolean;
   /** Gives each worker its own migrated, seeded SQL database. */
   database?: DatabaseConfig;
+  /** Where and when the evidence of tests is kept. */
+  artifacts?: ArtifactsConfig;
+  /** `print: 'failed'` shows console output for failed tests only. Default: `'all'`. */
+  logs?: { print?: 'all' | 'failed' };
   /** Decides all generated values. `SEEDBED_SEED` overrides it. Default: 1. */
   seed?: number | 'random';
   /** Faker's locale, such as `de` or `pt_BR`. Default: `en`. */
@@ -25,6 +30,7 @@ type WithDefault = 'seeds' | 'isolation' | 'onSeedError' | 'env' | 'restoreEnv';
 
 export interface ResolvedConfig extends Required<Pick<SeedbedConfig, WithDefault>>, Omit<SeedbedConfig, WithDefault> {
   rootDir: string;
+  evidenceFolder: string;
   /** The config file, if there is one. */
   file: string | undefined;
 }

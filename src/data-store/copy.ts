@@ -74,8 +74,7 @@ export function deepCopy<T>(root: T, { builtins }: Realm): T {
       else if (!('value' in property)) Object.defineProperty(copy, key, { ...property, configurable: true });
       else if (!property.enumerable) {
         Object.defineProperty(copy, key, { value: copyOf(property.value), writable: true, configurable: true });
-      } else if (key in copy) setOwn(copy, key, copyOf(property.value));
-      else (copy as Record<PropertyKey, unknown>)[key] = copyOf(property.value);
+      } else setOwn(copy, key, copyOf(property.value));
     }
   }
   return result;

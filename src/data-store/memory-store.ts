@@ -52,9 +52,9 @@ export class MemoryStore implements Store<Snapshot> {
     refill(this.array, items);
   }
 
-  collections(): NamedData {
-    const names = Object.getOwnPropertyNames(this.array).filter((key) => key !== 'length' && !isIndex(key));
-    return Object.fromEntries(names.map((name) => [name, this.array[name]]));
+  collections(array: unknown[] = this.array): NamedData {
+    const names = Object.getOwnPropertyNames(array).filter((key) => key !== 'length' && !isIndex(key));
+    return Object.fromEntries(names.map((name) => [name, Reflect.get(array, name)]));
   }
 
   /** Replaces collections, in place where both are arrays, since an application may be holding the old one. */

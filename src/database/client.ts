@@ -16,7 +16,7 @@ const SESSION_SETTING = /^\s*(set\s|reset\s|pragma\s+foreign_keys\s*=|select\s+s
 /** Our own way into a database: one connection, opened on first use and again if it has been ended. */
 export class DatabaseClient {
   /** Work waits for this, so that it cannot overtake a checkpoint or a restore. */
-  barrier: Promise<unknown> = Promise.resolve();
+  private barrier: Promise<unknown> = Promise.resolve();
   /** The statements that changed the connection's settings, which a restore has to take back. */
   settings: readonly [string, unknown][] = [];
   /** How many times rows have been inserted through the `database` global. */
@@ -41,6 +41,13 @@ export class DatabaseClient {
       if (!line.connection?.isOpen()) line.connection = await this.open(line);
       return work(line.connection);
     });
+  }
+
+  /** For work on the undo log's own connection. */
+  exclusively<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.barrier.then(work);
+    this.barrier = result.catch(() => undefined);
+    return result;
   }
 
   async query(sql: string, params?: unknown): Promise<object[]> {

@@ -1,4 +1,5 @@
 import type { Store } from '../scope/store';
+import type { Changes } from '../support/changes';
 import type { Loose } from '../support/loose';
 import type { Column, Table } from './schema';
 import type { ConnectionDetails, DatabaseConfig, Identity } from './types';
@@ -66,6 +67,11 @@ export interface TemplateRequest {
 export interface TestDatabase extends Store<Loose> {
   readonly details: ConnectionDetails;
   open(): Promise<void>;
+  /** What has been committed since a checkpoint, reading at most `limit` rows a table. */
+  changesSince(checkpoint: Loose, limit?: number): Promise<Changes>;
+  /** Saves the whole database at this path, with files beside it, unless that would take more than `mostBytes`. */
+  save(path: string, mostBytes: number): Promise<boolean>;
+  load(path: string): Promise<void>;
   close(): Promise<void>;
 }
 

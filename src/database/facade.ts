@@ -8,7 +8,10 @@ import { loadRows } from './row-loader';
 import { listInput } from './row-source';
 import type { Database, Identity } from './types';
 
-export type DatabaseMethods = Record<Exclude<keyof Database, 'url' | 'path'>, (...args: never[]) => Promise<unknown>>;
+export type DatabaseMethods = Record<
+  Exclude<keyof Database, 'url' | 'path' | 'changes'>,
+  (...args: never[]) => Promise<unknown>
+>;
 
 /** What the `database` global does. `facade` is that global, to hand to callbacks. */
 export function databaseMethods(client: DatabaseClient, facade: Database, generation: Generation): DatabaseMethods {

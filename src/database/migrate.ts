@@ -5,6 +5,7 @@ import type { ResolvedConfig } from '../config/types';
 import { runChildJob } from '../support/child-job';
 import { seedbedError } from '../support/errors';
 import { hashOf } from '../support/hash';
+import { notify } from '../support/progress';
 import { loadEngine } from './engines';
 import { inputFiles, migrationFiles, resolveInput } from './migration-files';
 import type { ConnectionDetails, DatabaseConfig } from './types';
@@ -31,10 +32,6 @@ export function schemaKeyOf(config: ResolvedConfig): string | undefined {
   return (
     files && hashOf(version, recipe, ...files.flatMap((file) => [relative(config.rootDir, file), readFileSync(file)]))
   );
-}
-
-export function notify(message: string): void {
-  process.stderr.write(`jest-seedbed: ${message}\n`);
 }
 
 /** The environment for a program that should use this database. As under npm, the project's tools are on its PATH. */

@@ -1,3 +1,5 @@
+import type { Tables } from '../index';
+import type { Changes } from '../support/changes';
 import type { Loose } from '../support/loose';
 
 export interface ConnectionDetails {
@@ -55,16 +57,25 @@ export interface Database {
     params?: readonly unknown[] | Record<string, unknown>,
   ): Promise<Row[]>;
   /** Inserts rows, and returns them as stored. */
+  seed<Name extends keyof Tables>(table: Name, rows: readonly object[] | object): Promise<Tables[Name][]>;
   seed<Row = Record<string, Loose>>(table: string, rows: readonly object[] | object): Promise<Row[]>;
   /** Inserts rows into several tables, in the order that their foreign keys need. */
   seed(tables: Record<string, readonly object[]>): Promise<Record<string, Record<string, Loose>[]>>;
   /** Inserts a row from the live schema alone: required columns are filled, and required parents are made. */
+  create<Name extends keyof Tables>(table: Name, overrides?: object): Promise<Tables[Name]>;
   create<Row = Record<string, Loose>>(table: string, overrides?: object): Promise<Row>;
+  createMany<Name extends keyof Tables>(
+    table: Name,
+    count: number,
+    overrides?: Record<string, unknown> | ((index: number) => object),
+  ): Promise<Tables[Name][]>;
   createMany<Row = Record<string, Loose>>(
     table: string,
     count: number,
     overrides?: Record<string, unknown> | ((index: number) => object),
   ): Promise<Row[]>;
+  /** The rows that this test has inserted, updated and deleted so far, by table. Only commits count. */
+  changes(): Promise<Changes>;
   /** Never needed: the first query connects. */
   connect(): Promise<void>;
   /** Runs `work` with `database` acting as this role and with these settings, to test row-level security. */

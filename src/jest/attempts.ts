@@ -1,13 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Circus } from '@jest/types';
-import type { ApiRequest } from '../mock/api/types';
 import { titlesOf } from './circus';
 
 /** One run of one test. A retry is another. */
 export interface Attempt {
   readonly test: Circus.TestEntry;
   readonly titles: readonly string[];
-  readonly apiRequests: ApiRequest[];
+  readonly began: number;
 }
 
 /** Knows which test the calling code belongs to, also among concurrent ones. */
@@ -38,7 +37,7 @@ export class Attempts {
   }
 
   begin(test: Circus.TestEntry): Attempt {
-    const attempt = { test, titles: titlesOf(test), apiRequests: [] };
+    const attempt = { test, titles: titlesOf(test), began: performance.now() };
     this.running.set(test, attempt);
     if (!test.concurrent) return (this.sequential = attempt);
     const body = this.bodies.get(test) ?? test.fn;

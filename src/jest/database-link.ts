@@ -6,12 +6,14 @@ import { seedbedError } from '../support/errors';
 import type { Realm } from '../support/realm';
 
 const OWN_FOLDER: string = dirname(__dirname);
-const METHODS: (keyof DatabaseMethods)[] = ['query', 'seed', 'create', 'createMany', 'connect', 'as'];
+type Methods = DatabaseMethods & { changes(): Promise<unknown> };
+
+const METHODS: (keyof Methods)[] = ['changes', 'query', 'seed', 'create', 'createMany', 'connect', 'as'];
 
 /** The `database` global. It is all that a project with no database ever loads. */
 export class DatabaseLink {
   readonly facade: Database;
-  attached: { client: DatabaseClient; methods: DatabaseMethods } | undefined;
+  attached: { client: DatabaseClient; methods: Methods } | undefined;
 
   constructor(realm: Realm) {
     const methods = METHODS.map((name) => [name, realm.expose((...args: never[]) => this.call(name, args))]);
@@ -32,10 +34,10 @@ export class DatabaseLink {
     );
   }
 
-  private async call(name: keyof DatabaseMethods, args: never[]): Promise<unknown> {
+  private async call(name: keyof Methods, args: never[]): Promise<unknown> {
     const caller = new Error();
     try {
-      return await this.require().methods[name](...args);
+      return await this.require().methods[name](...(args as []));
     } catch (error) {
       // A driver's error knows only the socket that it came from.
       if (error instanceof Error) {

@@ -8,14 +8,24 @@ import type { ConnectionDetails, DatabaseConfig } from '../database/types';
 import { databaseVariables, type DatabaseVariables } from '../database/variables';
 import type { TallyData } from '../generate/tally';
 import { OWN_STORE } from '../scope/store';
+import type { Changes } from '../support/changes';
 import type { Session } from './session';
 import { templateJob } from './template-job';
+
+const MOST_SAVES = 20;
+const MOST_BYTES_SAVED = 256 * 2 ** 20;
 
 /** Points the session's `database` global and environment variables at a database. */
 export function linkDatabase(session: Session, details: ConnectionDetails): DatabaseClient {
   const config = session.project.config.database as DatabaseConfig;
   const client = new DatabaseClient(loadEngine(session.project.config), details);
-  session.database.attached = { client, methods: databaseMethods(client, session.database.facade, session.generation) };
+  session.database.attached = {
+    client,
+    methods: {
+      ...databaseMethods(client, session.database.facade, session.generation),
+      changes: async () => (await session.fileDatabase?.changes()) ?? {},
+    },
+  };
   session.variables.set(databaseVariables(config, details));
   return client;
 }
@@ -23,6 +33,9 @@ export function linkDatabase(session: Session, details: ConnectionDetails): Data
 /** The database of one test file, from its copy of the template to its removal. */
 export class FileDatabase {
   private copy: { database: TestDatabase; client: DatabaseClient; variables: DatabaseVariables } | undefined;
+  templateMs: number | undefined;
+  private store: ReturnType<typeof databaseStore> | undefined;
+  private saves: number = 0;
   private opening: Promise<void> | undefined;
 
   constructor(private readonly session: Session) {
@@ -40,6 +53,27 @@ export class FileDatabase {
     this.copy = undefined;
     await copy?.client.close();
     await copy?.database.close();
+  }
+
+  /** What has changed since the current scope began. */
+  async changes(limit?: number): Promise<Changes> {
+    const { database, client } = this.copy ?? {};
+    const checkpoint = this.store && (await this.session.scopes.current.start.of(this.store));
+    return checkpoint && database && client
+      ? client.exclusively(() => database.changesSince(checkpoint.state, limit))
+      : {};
+  }
+
+  /** When a whole file fails, saving every test's database would only slow the run down. */
+  async save(path: string): Promise<boolean> {
+    const { database, client } = this.copy ?? {};
+    return database && client && this.saves++ < MOST_SAVES
+      ? client.exclusively(() => database.save(path, MOST_BYTES_SAVED))
+      : false;
+  }
+
+  async load(path: string): Promise<void> {
+    await this.copy?.database.load(path);
   }
 
   /** Says so if application code has pointed one of our variables at some other database. */
@@ -62,6 +96,7 @@ export class FileDatabase {
     const config = session.project.config.database as DatabaseConfig;
     const database = loadEngine(session.project.config).copyTemplate(template, (message) => session.warn(message));
     const client = linkDatabase(session, database.details);
+    this.templateMs = template.buildMs;
     if (template.carried) session.generation.tally.absorb(template.carried as TallyData);
     return (this.copy = { database, client, variables: databaseVariables(config, database.details) });
   }
@@ -70,8 +105,10 @@ export class FileDatabase {
     const { project, jestConfig, scopes } = this.session;
     try {
       const { database, client } = this.copy ?? this.link(await ensureTemplate(templateJob(project, jestConfig)));
+      const began = performance.now();
       await database.open();
-      await scopes.register(databaseStore(database, client), OWN_STORE);
+      await scopes.register((this.store = databaseStore(database, client)), OWN_STORE);
+      this.session.caseFiles.timing.copyMs = performance.now() - began;
     } catch (error) {
       // Jest does not tear an environment down when a setup file fails.
       await this.close();

@@ -4,6 +4,8 @@ import type { Store } from '../scope/store';
 import { seedbedError } from '../support/errors';
 import type { MaybePromise } from '../support/maybe-async';
 import { BRIDGE, GLOBAL_HELPERS, type Bridge } from '../support/bridge';
+import { deepCopy } from '../data-store/copy';
+import type * as DataChanges from './data-changes';
 import type { Session } from './session';
 
 function createHelpers(session: Session): Bridge['helpers'] {
@@ -25,6 +27,10 @@ function createHelpers(session: Session): Bridge['helpers'] {
     getAppliedSeedData(): unknown {
       seeding.touch();
       return realm.builtins.Object.fromEntries(Object.entries(memory.collections()));
+    },
+    getDataChanges(): unknown {
+      const changes = (require('./data-changes') as typeof DataChanges).dataChanges(session);
+      return deepCopy(changes, realm);
     },
     resetSeedData(): MaybePromise<void> {
       if (attempts.current && !scopes.keepsChanges) generation.rewind(attempts.current);
@@ -55,7 +61,7 @@ export function installGlobals(session: Session): () => void {
   const helpers = Object.fromEntries(
     Object.entries(createHelpers(session)).map(([name, work]) => [name, realm.expose(work)]),
   );
-  const objects = { artifactStore: session.artifacts, database: session.database.facade };
+  const objects = { artifactStore: session.artifacts, database: session.database.facade, testLogs: session.logs };
   const bridge: Bridge = {
     ...objects,
     helpers,
@@ -63,7 +69,7 @@ export function installGlobals(session: Session): () => void {
     touch: () => session.seeding.touch(),
     inScope: (action) => void (session.seeding.declared?.actions.push(action) ?? action()),
     failTest: (error) => session.attempts.fail(error),
-    apiRequests: () => session.attempts.current?.apiRequests ?? [],
+    apiRequests: () => session.caseFiles.current.apiRequests,
     prepare: () => session.fileDatabase?.open(),
     attach: (tools) => void (session.tools = tools),
   };

@@ -1,10 +1,10 @@
 import type { Circus } from '@jest/types';
-import { describeSeed } from '../seeds/seed';
 import type { Declared } from '../seeds/seeding';
 import { seedbedError } from '../support/errors';
 import { andThen, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
 import type { Attempt } from './attempts';
-import { runSeed } from './run';
+import type * as Evidence from './keep-evidence';
+import { installMatchers } from './matchers/install';
 import { annotateFailure, removeHooks, testsIn, titlesOf, willRun } from './circus';
 import { EarlyConcurrency } from './early-concurrency';
 import { rememberRealTimers, type WithRealTimers } from './real-timers';
@@ -33,7 +33,9 @@ export class Lifecycle {
     switch (event.name) {
       case 'setup':
         this.session.defaultTimeoutMs = state.testTimeout;
-        return;
+        return installMatchers(event.runtimeGlobals.expect as never, this.session);
+      case 'hook_failure':
+        return event.hook.type === 'afterAll' ? this.explainAfterAll(event.error) : undefined;
       case 'start_describe_definition':
         return seeding.beginDescribeBody();
       case 'finish_describe_definition':
@@ -117,7 +119,7 @@ export class Lifecycle {
   private leaveDescribe(block: Circus.DescribeBlock, state: Circus.State): MaybePromise<void> {
     if (!this.entered.delete(block)) return;
     return orElse(
-      () => this.session.scopes.leave(),
+      () => this.leave(),
       (error) => void state.unhandledErrors.push(error),
     );
   }
@@ -135,31 +137,67 @@ export class Lifecycle {
   }
 
   private endTest(test: Circus.TestEntry): MaybePromise<void> {
-    const failed = test.errors.length > 0;
+    const { attempts, caseFiles, fileDatabase, global, project } = this.session;
     // A test may have done this on purpose, to check how its configuration is read.
-    const override = this.hasWarnedOfOverride ? undefined : this.session.fileDatabase?.describeOverride();
+    const override = this.hasWarnedOfOverride ? undefined : fileDatabase?.describeOverride();
     if (override) this.session.warn(override);
     this.hasWarnedOfOverride ||= override !== undefined;
-    const attempt = this.session.attempts.end(test);
-    if (failed) this.explainFailure(attempt);
-    return this.leaveIfIdle(failed && test.invocations <= Number(this.session.global[RETRY_TIMES] ?? 0));
+
+    const attempt = attempts.end(test);
+    const failed = test.errors.length > 0;
+    const willRetry = failed && test.invocations <= Number(global[RETRY_TIMES] ?? 0);
+    caseFiles.timing.tests++;
+    const reset = (): MaybePromise<void> =>
+      orElse(
+        () => this.leaveIfIdle(willRetry),
+        (error) => {
+          test.errors.push(error);
+          return failed ? undefined : this.explain(attempt, true);
+        },
+      );
+    const explained = failed || project.config.artifacts?.keep === 'all' ? this.explain(attempt, false) : undefined;
+    return andThen(andThen(explained, reset), () => {
+      const caseFile = caseFiles.peek(attempt);
+      if (caseFile) caseFiles.discard(caseFile);
+    });
   }
 
   private leaveIfIdle(willRetry: boolean = false): MaybePromise<void> {
-    const { scopes } = this.session;
-    if (this.session.attempts.count > 0 || this.groupIsOpen || scopes.current.kind !== 'test') return;
-    return scopes.leave(willRetry);
+    const { scopes, attempts } = this.session;
+    if (attempts.count > 0 || this.groupIsOpen || scopes.current.kind !== 'test') return;
+    return this.leave(willRetry);
   }
 
-  private explainFailure(attempt: Attempt): void {
-    const { generation, scopes, project } = this.session;
-    const lines = this.session.seeding.runner.outcomes
-      .filter(({ failure }) => failure !== undefined)
-      .map(({ seed, failure }) => `Before this test, seed ${describeSeed(seed)} ${failure}`);
-    if ([attempt, ...scopes.open].some((owner) => generation.hasDrawn(owner))) {
-      lines.push(`To generate the same values again, run with SEEDBED_SEED=${runSeed(project.config)}`);
-    }
-    if (lines.length > 0) annotateFailure(attempt.test, lines.join('\n'));
+  private leave(evenIfKept?: boolean): MaybePromise<void> {
+    const began = performance.now();
+    return andThen(
+      this.session.scopes.leave(evenIfKept),
+      () => void (this.session.caseFiles.timing.resetMs += performance.now() - began),
+    );
+  }
+
+  private async explain(attempt: Attempt, isReset: boolean): Promise<void> {
+    const { test, began } = attempt;
+    const durationMs = Math.round(performance.now() - began);
+    const note = await this.keep({
+      owner: attempt,
+      errors: test.errors,
+      attempt: test.invocations,
+      concurrent: test.concurrent,
+      durationMs,
+      isReset,
+    });
+    if (note && test.errors.length > 0) annotateFailure(test, note);
+  }
+
+  /** A failure in any other hook is that of a test, and is kept with it. */
+  private async explainAfterAll(error: unknown): Promise<void> {
+    const owner = { titles: [...this.session.scopes.current.titles, 'afterAll'] };
+    await this.keep({ owner, errors: [error], attempt: 1, concurrent: false, durationMs: 0 });
+  }
+
+  private keep(outcome: Evidence.Outcome): Promise<string> {
+    return (require('./keep-evidence') as typeof Evidence).keepEvidence(this.session, outcome);
   }
 }
 

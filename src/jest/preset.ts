@@ -8,6 +8,7 @@ export interface Preset {
   setupFiles: string[];
   setupFilesAfterEnv: string[];
   transform: Record<string, string>;
+  modulePathIgnorePatterns: string[];
   resolver: string;
   dependencyExtractor: string;
   extensionsToTreatAsEsm?: string[];
@@ -24,6 +25,8 @@ export function createPreset(): Preset {
       '\\.[cm]?tsx?$': require.resolve('./typescript-transformer'),
       '\\.jsx?$': resolveJestPackage('babel-jest'),
     },
+    // Evidence must not trigger --watch, nor be taken for tests.
+    modulePathIgnorePatterns: ['/\\.seedbed/'],
     resolver: require.resolve('./resolver'),
     dependencyExtractor: require.resolve('./dependency-extractor'),
     ...(esmIsEnabled && isInModulePackage(process.cwd()) ? { extensionsToTreatAsEsm: ['.ts', '.tsx', '.mts'] } : {}),

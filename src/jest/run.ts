@@ -23,6 +23,7 @@ export interface Run {
   id: string;
   /** Jest's main process. */
   owner: number;
+  startedAt: string;
   /** False if the user's own globalSetup has replaced ours. */
   isAnnounced: boolean;
 }
@@ -32,10 +33,13 @@ let begunWith: object | undefined;
 
 export function currentRun(): Run {
   const announced = process.env[RUN_VARIABLE];
-  if (announced) return { id: announced, owner: parseInt(announced, 10), isAnnounced: true };
+  if (announced) {
+    const startedAt = new Date(parseInt(announced.split('-')[1] ?? '', 36)).toISOString();
+    return { id: announced, owner: parseInt(announced, 10), startedAt, isAnnounced: true };
+  }
   const isWorker = isMainThread && /jest-worker.*processChild/.test(process.argv[1] ?? '');
   const { pid, started = '0' } = markOf(isWorker ? process.ppid : process.pid);
-  return { id: `${pid}-${started}`, owner: pid, isAnnounced: false };
+  return { id: `${pid}-${started}`, owner: pid, startedAt: new Date().toISOString(), isAnnounced: false };
 }
 
 /** Several projects' hooks may begin the same run, which Jest identifies by its global config. */
@@ -76,4 +80,9 @@ export function runSeed(config: ResolvedConfig): number {
   if (asked === 'random') return stringToSeed(currentRun().id);
   if (/^-?\d{1,15}$/.test(asked)) return Number(asked);
   throw seedbedError(`SEEDBED_SEED must be a whole number or "random", not "${asked}".`);
+}
+
+export function evidenceFolderOf({ evidenceFolder }: ResolvedConfig): string {
+  const { id, startedAt, isAnnounced } = currentRun();
+  return join(evidenceFolder, 'runs', isAnnounced ? `${startedAt.slice(0, 19).replace(/[T:]/g, '-')}_${id}` : id);
 }

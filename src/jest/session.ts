@@ -13,6 +13,9 @@ import type { SandboxTools } from '../support/bridge';
 import { Attempts } from './attempts';
 import { FileGeneration } from './file-generation';
 import { lazyFaker } from '../generate/basics';
+import { CaseFiles } from './case-files';
+import { createTestLogs } from '../artifacts/logs/test-logs';
+import type { TestLogs } from '../artifacts/logs/types';
 import { DatabaseLink } from './database-link';
 import type { FileDatabase } from './file-database';
 import { loadsAsEsm } from './module-kind';
@@ -33,6 +36,8 @@ export class Session {
   readonly variables: Variables;
   readonly attempts: Attempts = new Attempts();
   readonly generation: FileGeneration;
+  readonly caseFiles: CaseFiles;
+  readonly logs: TestLogs;
   readonly database: DatabaseLink;
   fileDatabase: FileDatabase | undefined;
   tools: SandboxTools | undefined;
@@ -43,6 +48,7 @@ export class Session {
     readonly project: Project,
     readonly jestConfig: Config.ProjectConfig,
     readonly testPath: string,
+    readonly shard?: string,
   ) {
     const { config } = project;
     this.realm = new Realm(global);
@@ -54,11 +60,15 @@ export class Session {
     this.memory = new MemoryStore(this.realm);
     void this.scopes.register(this.memory, OWN_STORE);
     if (config.restoreEnv) void this.scopes.register(envStore(global.process), OWN_STORE);
-    this.artifacts = new ScopedArtifacts(
-      this.realm,
-      () => this.seeding.touch(),
-      (store) => void this.scopes.register(store, OWN_STORE),
-    );
+    this.caseFiles = new CaseFiles(this);
+    this.logs = createTestLogs(() => this.caseFiles.current.logs, this.realm);
+    this.artifacts = new ScopedArtifacts({
+      realm: this.realm,
+      onUse: () => this.seeding.touch(),
+      register: (store) => void this.scopes.register(store, OWN_STORE),
+      caseFile: () => this.caseFiles.current,
+      outputPath: (parts) => this.caseFiles.outputPath(parts),
+    });
     this.seeding = new Seeding(project.files, {
       scopes: this.scopes,
       memory: this.memory,
@@ -66,7 +76,7 @@ export class Session {
       failOnError: config.onSeedError === 'fail',
       createContext: (params) => this.createSeedContext(params),
       timeoutMs: () => (global[JEST_TIMEOUT] as number | undefined) ?? this.defaultTimeoutMs,
-      logError: (message) => global.console.error(`jest-seedbed: ${message}`),
+      logError: (message) => global.console.error(this.caseFiles.redactor.text(`jest-seedbed: ${message}`)),
       warn: (message) => this.warn(message),
       load: (path) => this.loadModule(path),
       isAsync: (path) => loadsAsEsm(path, jestConfig.extensionsToTreatAsEsm),
@@ -76,6 +86,8 @@ export class Session {
           .client.use((connection) => connection.runScript({ ...file, notify: (message) => this.warn(message) })),
       loadScenarios: (load) => this.generation.loadScenarios(load),
       noteScenarioUse: () => this.generation.noteScenarioUse(),
+      noteTime: (name, ms) =>
+        void (this.caseFiles.timing.seedMs[name] = (this.caseFiles.timing.seedMs[name] ?? 0) + ms),
       inSetupFile: () => this.inSetupFile(),
     });
   }

@@ -25,7 +25,11 @@ export function typeScriptOptions(rootDir: string): TsJestTransformerOptions {
   const given = tsconfig?.config.compilerOptions ?? {};
   const isClassic = /^(node|node10|classic)$/i.test(given.moduleResolution ?? (compiler.major < 6 ? 'node' : ''));
   // Types are checked unless nobody asked for it, or ts-jest would have to resolve them in a way the project does not.
-  const checksTypes = Object.keys(given).length > 0 && !given.isolatedModules && (isClassic || compiler.major >= 6);
+  const checksTypes =
+    !process.env.SEEDBED_SKIP_TYPE_CHECK &&
+    Object.keys(given).length > 0 &&
+    !given.isolatedModules &&
+    (isClassic || compiler.major >= 6);
 
   const automaticTypes = (): string[] => {
     if (compiler.major >= 6 || !tsconfig) return [];

@@ -5,7 +5,9 @@ import type * as Database from './file-database';
 import { installGlobals } from './install-globals';
 import { addFetch } from './jsdom-fetch';
 import { Lifecycle } from './lifecycle';
-import { projectAt } from './run';
+import { captureConsole } from './capture-console';
+import { currentRun, evidenceFolderOf, projectAt } from './run';
+import { noteTiming, reportRun } from './run-report';
 import { Session, type SandboxGlobal } from './session';
 
 export type EnvironmentClass = new (config: JestEnvironmentConfig, context: EnvironmentContext) => JestEnvironment;
@@ -22,10 +24,24 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
 
     constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
       super(config, context);
-      const { projectConfig } = config;
+      const {
+        projectConfig,
+        globalConfig: { shard },
+      } = config;
       const global = this.global as unknown as SandboxGlobal;
       addFetch(global);
-      this.#session = new Session(global, projectAt(projectConfig.rootDir), projectConfig, context.testPath);
+      this.#session = new Session(
+        global,
+        projectAt(projectConfig.rootDir),
+        projectConfig,
+        context.testPath,
+        shard && `${shard.shardIndex}/${shard.shardCount}`,
+      );
+      captureConsole(
+        context.console,
+        () => this.#session.caseFiles.current.logs,
+        this.#session.project.config.logs?.print === 'failed',
+      );
       this.#removeGlobals = installGlobals(this.#session);
       if (this.#session.project.config.database) {
         this.#session.fileDatabase = new (require('./file-database') as typeof Database).FileDatabase(this.#session);
@@ -54,6 +70,17 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
         () => undefined,
       );
       await this.#session.fileDatabase?.close();
+      const { caseFiles, project, fileDatabase } = this.#session;
+      caseFiles.discard();
+      // Without our globalSetup there is no teardown of ours either, so each file that kept anything writes the report.
+      const { isAnnounced } = currentRun();
+      if (isAnnounced || caseFiles.hasKept)
+        noteTiming({
+          runFolder: evidenceFolderOf(project.config),
+          timing: caseFiles.timing,
+          templateMs: fileDatabase?.templateMs,
+        });
+      if (!isAnnounced && caseFiles.hasKept) reportRun(false);
       this.#removeGlobals();
       this.#session.variables.putBack();
       await super.teardown();

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Config } from '@jest/types';
 import { seedbedError } from '../support/errors';
+import { andThen } from '../support/maybe-async';
 import { resolveFrom } from '../support/resolve';
 import { createPreset } from './preset';
 import { combinedHookFile } from './user-hooks';
@@ -27,7 +28,13 @@ function readPreset({ preset, rootDir = '.' }: Options): Options {
   return exported.default ?? exported;
 }
 
-export function addSeedbed(config: Options): Options {
+/** A config may also be a promise, or a function that gives one, as with next/jest. */
+export function addSeedbedToAny(config: unknown): unknown {
+  if (typeof config === 'function') return async () => addSeedbed((await config()) as Options);
+  return andThen(config as Options, addSeedbed);
+}
+
+function addSeedbed(config: Options): Options {
   if (config.projects) {
     const projects = config.projects.map((project) => (typeof project === 'string' ? project : addSeedbed(project)));
     return { ...config, projects: projects as Options['projects'] };
@@ -51,6 +58,7 @@ export function addSeedbed(config: Options): Options {
     transform: preset.transform ? config.transform : { ...config.transform, ...transform, ...config.transform },
     testEnvironment: require.resolve(readyMade ?? './wrapped-environment'),
     testEnvironmentOptions: { ...theirs.testEnvironmentOptions, [USER_ENVIRONMENT]: testEnvironment },
+    modulePathIgnorePatterns: [...ours.modulePathIgnorePatterns, ...(theirs.modulePathIgnorePatterns ?? [])],
     setupFiles: [...ours.setupFiles, ...(config.setupFiles ?? [])],
     setupFilesAfterEnv: [...ours.setupFilesAfterEnv, ...(config.setupFilesAfterEnv ?? [])],
   };

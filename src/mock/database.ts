@@ -1,5 +1,6 @@
 import { findBridge } from '../support/bridge';
 import { seedbedError } from '../support/errors';
+import { netChanges } from './changes';
 import { inverseOf } from './entities';
 import { parseFields } from './fields';
 import { createModel, tableOf } from './model';
@@ -32,6 +33,7 @@ export function createDatabase(definition: Record<string, object>): Record<strin
   findBridge()?.helpers.registerStore?.({
     checkpoint: () => journal.length,
     restore: (length: number) => undoTo(journal, length),
+    changesSince: (length: number) => netChanges(journal.slice(length)),
   } as never);
   return Object.fromEntries([...tables].map(([name, table]) => [name, createModel(table)]));
 }

@@ -25,6 +25,10 @@ export class Checkpoints {
     );
   }
 
+  entries(): [Store, unknown][] {
+    return [...this.taken].map(([{ store }, checkpoint]) => [store, checkpoint]);
+  }
+
   emptied(): this {
     this.taken.clear();
     return this;

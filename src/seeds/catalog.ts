@@ -67,9 +67,7 @@ export class SeedCatalog implements Store<Registered> {
   }
 
   find(name: string, neededBy?: NamedSeed): NamedSeed {
-    if (this.unloadedScenarios.length > 0) this.loader.loadScenarios(() => void this.loadScenarios());
-    this.loader.noteScenarioUse();
-    if (this.clash) throw this.clash;
+    this.useScenarios();
     const all = [...this.fromFiles.values(), ...this.registered.values()];
     const exact = all.find((seed) => seed.name === name);
     const matches = exact ? [exact] : all.filter((seed) => collectionName(seed.name) === name);
@@ -81,6 +79,17 @@ export class SeedCatalog implements Store<Registered> {
     const asker = neededBy ? `, which ${describeSeed(neededBy)} needs` : '';
     const names = all.map((seed) => seed.name);
     throw misuse(`there is no seed named "${name}"${asker}. ${suggest(name, names)}`);
+  }
+
+  scenarios(): NamedSeed[] {
+    this.useScenarios();
+    return [...this.fromFiles.values()].filter((seed) => this.files.scenarios.some(({ file }) => file === seed.file));
+  }
+
+  private useScenarios(): void {
+    if (this.unloadedScenarios.length > 0) this.loader.loadScenarios(() => void this.loadScenarios());
+    this.loader.noteScenarioUse();
+    if (this.clash) throw this.clash;
   }
 
   private loadScenarios(): MaybePromise<void> {
@@ -119,7 +128,7 @@ export class SeedCatalog implements Store<Registered> {
     const run = (): never => {
       throw error;
     };
-    const seed = { name: source.name, file: source.file, needs: [], run };
+    const seed = { name: source.name, file: source.file, needs: [], run, loadError: error };
     if (this.files.scenarios.includes(source)) this.brokenScenarios.push(seed);
     return seed;
   }

@@ -4,7 +4,7 @@ import { messageOf, seedbedError, stackOf } from '../support/errors';
 import { andThen, inOrder, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
 import { tagOf } from '../support/objects';
 import type { SeedCatalog } from './catalog';
-import { dataOf, describeSeed, isMisuse, misuse, type NamedSeed } from './seed';
+import { dataOf, describeSeed, isMisuse, misuse, UNNAMED, type NamedSeed } from './seed';
 import type { SeedContext, SeedFunction } from './types';
 
 export interface SeedHost {
@@ -14,6 +14,7 @@ export interface SeedHost {
   applyData(data: Record<string, unknown>): void;
   clearData(): void;
   timeoutMs(): number;
+  noteTime(name: string, ms: number): void;
   logError(message: string): void;
 }
 
@@ -22,8 +23,6 @@ export interface SeedOutcome {
   /** Why the seed did not apply, if it did not. */
   failure?: string;
 }
-
-export const UNNAMED = '(inline)';
 
 /** TypeScript and Babel compile async functions to plain ones for older targets. */
 function looksAsync(run: NamedSeed['run']): boolean {
@@ -84,7 +83,10 @@ export class SeedRunner implements Store<readonly SeedOutcome[]> {
       return this.record({ seed, failure: `was skipped, because it needs "${failedNeed}"` });
     }
     if (seed.clearsStore) this.host.clearData();
-    const work = (): unknown => this.execute(seed, params);
+    const work = (): unknown => {
+      const began = performance.now();
+      return andThen(this.execute(seed, params), () => this.host.noteTime(seed.name, performance.now() - began));
+    };
     return orElse(
       () =>
         andThen(seed.run ? this.host.scopes.attempt(work, nobodyWaits || looksAsync(seed.run)) : work(), () =>

@@ -12,8 +12,11 @@ export interface NamedSeed {
   run?: SeedFunction;
   /** The data store is emptied first, and stays empty if the seed fails. */
   clearsStore?: boolean;
+  /** Why its file could not be loaded. */
+  loadError?: unknown;
 }
 
+export const UNNAMED = '(inline)';
 const MISUSE = 'SEEDBED_MISUSE';
 
 /** A mistake in how seeds are named or linked. Unlike a seed's own failure, it is never just logged. */

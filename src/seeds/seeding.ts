@@ -5,9 +5,9 @@ import { inOrder, isThenable, orElse, type MaybePromise } from '../support/maybe
 import type { Realm } from '../support/realm';
 import { SeedCatalog, type SeedLoader } from './catalog';
 import type { SeedFiles } from './discover';
-import { SeedRunner, UNNAMED, type SeedHost } from './runner';
+import { SeedRunner, type SeedHost } from './runner';
 import { SuiteSchedule, type SeedRequest } from './schedule';
-import { misuse, toSeed, type NamedSeed } from './seed';
+import { misuse, toSeed, UNNAMED, type NamedSeed } from './seed';
 
 export interface SeedingHost extends Omit<SeedHost, 'applyData' | 'clearData'>, SeedLoader {
   memory: MemoryStore;
@@ -108,6 +108,10 @@ export class Seeding {
   seedSuite(): MaybePromise<void> {
     this.loading = false;
     return this.schedule.finish();
+  }
+
+  scenarios(): NamedSeed[] {
+    return this.catalog.scenarios();
   }
 
   seedDescribe({ requests }: Declared): MaybePromise<void> {

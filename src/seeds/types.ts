@@ -1,12 +1,12 @@
 import type { Faker } from '@faker-js/faker';
-import type { ArtifactStorage } from '../artifacts/artifact-storage';
+import type { TestArtifacts } from '../artifacts/types';
 import type { Database } from '../database/types';
 import type { DataStore, SeedData } from '../index';
 import type { Loose } from '../support/loose';
 
 export interface SeedContext<Params = Loose> {
   dataStore: DataStore;
-  artifactStore: ArtifactStorage;
+  artifactStore: TestArtifacts;
   database: Database;
   faker: Faker;
   /** The second argument of `applySeed`, or `{}`. */

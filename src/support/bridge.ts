@@ -1,4 +1,5 @@
-import type { ArtifactStorage } from '../artifacts/artifact-storage';
+import type { TestLogs } from '../artifacts/logs/types';
+import type { TestArtifacts } from '../artifacts/types';
 import type { Database } from '../database/types';
 import type { Generation } from '../generate/generation';
 import type { ApiRequest } from '../mock/api/types';
@@ -22,7 +23,8 @@ export interface Bridge {
   /** The current test's own list of mock API calls. */
   apiRequests(): ApiRequest[];
   helpers: Record<string, (...args: never[]) => unknown>;
-  artifactStore: ArtifactStorage;
+  artifactStore: TestArtifacts;
+  testLogs: TestLogs;
   database: Database;
 }
 
@@ -36,11 +38,12 @@ export const GLOBAL_HELPERS: readonly string[] = [
   'getAppliedSeedData',
   'resetSeedData',
   'keepChanges',
+  'getDataChanges',
   'generateObject',
   'generateArray',
 ];
 
-export const GLOBAL_OBJECTS = ['artifactStore', 'database'] as const;
+export const GLOBAL_OBJECTS = ['artifactStore', 'database', 'testLogs'] as const;
 
 export function findBridge(): Bridge | undefined {
   return (globalThis as { [BRIDGE]?: Bridge })[BRIDGE];

@@ -38,9 +38,9 @@ export function listFiles(folder: string, skip: (name: string) => boolean): stri
 }
 
 /** Other processes see the whole file or none of it. */
-export function writeAtomically(path: string, content: string): void {
+export function writeAtomically(path: string, content: string, mode: number = 0o600): void {
   const draft = `${path}.${randomUUID()}.tmp`;
-  writeFileSync(draft, content, { mode: 0o600 });
+  writeFileSync(draft, content, { mode });
   renameSync(draft, path);
 }
 

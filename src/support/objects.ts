@@ -7,7 +7,9 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 /** Assignment that is safe for any key, `__proto__` included. */
 export function setOwn(target: object, key: PropertyKey, value: unknown): void {
-  Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+  if (key in target)
+    Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+  else (target as Record<PropertyKey, unknown>)[key] = value;
 }
 
 /** The built-in kind of a value, such as "Date" or "Map", whichever realm made it. */

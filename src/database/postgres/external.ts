@@ -7,6 +7,8 @@ import type { ConnectionDetails } from '../types';
 import { detailsOf, withClient } from './client';
 import { createDatabase, dropDatabase, markedDatabases, newDatabaseName, runName, sweepServer } from './server';
 
+const cachePrefix = (rootDir: string): string => `seedbed_schema_${hashOf(rootDir)}_`;
+
 async function checkServer(admin: Client, { host, port, user }: ConnectionDetails): Promise<void> {
   const { rows } = await admin.query<{ version: string; rolsuper: boolean; rolcreatedb: boolean }>(
     `SELECT current_setting('server_version') AS version, rolsuper, rolcreatedb FROM pg_roles WHERE rolname = current_user`,
@@ -42,7 +44,7 @@ export function templateOnServer(server: string, request: TemplateRequest): Prom
   const { folder, schemaKey, useCache, rootDir } = request;
   const name = newDatabaseName(folder);
   const template = detailsOf(server, name);
-  const cacheName = `seedbed_schema_${hashOf(rootDir)}_${schemaKey}`;
+  const cacheName = `${cachePrefix(rootDir)}${schemaKey}`;
 
   const prepare = async (admin: Client): Promise<ConnectionDetails> => {
     await checkServer(admin, template);
@@ -66,4 +68,13 @@ export function templateOnServer(server: string, request: TemplateRequest): Prom
     return template;
   };
   return withClient(detailsOf(server), prepare, runName(folder));
+}
+
+/** Drops dead runs' databases and this project's cached schema, and returns how many that was. */
+export function cleanServer(server: string, rootDir: string): Promise<number> {
+  return withClient(detailsOf(server), async (admin) => {
+    const cached = await markedDatabases(admin, cachePrefix(rootDir));
+    for (const name of cached) await dropDatabase(admin, name);
+    return cached.length + (await sweepServer(admin));
+  });
 }

@@ -1,9 +1,12 @@
+import type { Changes } from '../../support/changes';
 import { escapeLiteral, type Client } from 'pg';
 import { to } from 'pg-copy-streams';
 import type { Template, TestDatabase } from '../engine';
 import { abandonedTransaction, failedReset } from '../reset-errors';
 import type { ConnectionDetails } from '../types';
 import { hidePassword } from '../variables';
+import { readChanges } from './changes';
+import { saveState, stageState } from './saved-state';
 import { detailsOf, openClient, serverMessage, withClient } from './client';
 import { copyIn } from './copy';
 import { prepareSession } from './install';
@@ -52,6 +55,18 @@ export class PostgresTestDatabase implements TestDatabase {
     const abandoned = await this.withLog((log) => log.restore(mark));
     if (abandoned.length > 0)
       throw abandonedTransaction(abandoned.map((statement) => hidePassword(statement, this.details)));
+  }
+
+  changesSince(mark: number, limit?: number): Promise<Changes> {
+    return readChanges(this.live?.client as Client, mark, limit);
+  }
+
+  save(path: string, mostBytes: number): Promise<boolean> {
+    return saveState(this.live?.client as Client, path, mostBytes);
+  }
+
+  async load(path: string): Promise<void> {
+    await this.restore(await stageState(this.live?.client as Client, path));
   }
 
   async close(): Promise<void> {

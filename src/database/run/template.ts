@@ -5,6 +5,7 @@ import type { ResolvedConfig } from '../../config/types';
 import { codeOf, messageOf, seedbedError } from '../../support/errors';
 import { readJson, writeAtomically } from '../../support/files';
 import { isAlive, markOf, until, type ProcessMark } from '../../support/processes';
+import { withProgress } from '../../support/progress';
 import type { Template } from '../engine';
 import { loadEngine } from '../engines';
 import { migrate, schemaKeyOf } from '../migrate';
@@ -24,6 +25,7 @@ export interface TemplateJob {
 
 export interface ReadyTemplate extends Template {
   carried: unknown;
+  buildMs: number;
 }
 
 interface Outcome {
@@ -41,7 +43,12 @@ export function serverOf({ engine, server }: DatabaseConfig): string | undefined
   return engine === 'postgres' ? process.env.SEEDBED_POSTGRES_URL || server : undefined;
 }
 
-async function build({ config, folder, owner, useCache, seed }: TemplateJob): Promise<ReadyTemplate> {
+async function build(
+  { config, folder, owner, useCache, seed }: TemplateJob,
+  step: (label: string) => void,
+): Promise<ReadyTemplate> {
+  const began = performance.now();
+  step('starting the database');
   const database = config.database as DatabaseConfig;
   const server = serverOf(database);
   noteLeftovers(folder, { owner: markOf(owner), externalServer: server });
@@ -61,11 +68,15 @@ async function build({ config, folder, owner, useCache, seed }: TemplateJob): Pr
     folder,
     useCache,
     schemaKey: schemaKeyOf(config),
-    migrate: (details) => withoutPassword(details, migrate(config, details)),
+    migrate(details) {
+      step('migrating the database');
+      return withoutPassword(details, migrate(config, details));
+    },
   });
+  step('seeding the database');
   const carried = await withoutPassword(template.details, seed(template.details));
   await engine.sealTemplate(template);
-  return { ...template, carried };
+  return { ...template, carried, buildMs: performance.now() - began };
 }
 
 function withoutPassword<T>(details: ConnectionDetails, work: Promise<T>): Promise<T> {
@@ -88,7 +99,7 @@ export async function ensureTemplate(job: TemplateJob): Promise<ReadyTemplate> {
   const lock = join(folder, 'builder.json');
   if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
   if (claim(lock)) {
-    const outcome: Outcome = await build(job).then(
+    const outcome: Outcome = await withProgress((step) => build(job, step)).then(
       (template) => ({ template }),
       (error: unknown) => ({ failure: messageOf(error) }),
     );

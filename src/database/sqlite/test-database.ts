@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { copyFileSync, rmSync } from 'node:fs';
+import { copyFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Changes } from '../../support/changes';
 import { messageOf } from '../../support/errors';
 import { until } from '../../support/processes';
 import type { Template, TestDatabase } from '../engine';
 import { abandonedTransaction, COMMIT_GRACE_MS, failedReset } from '../reset-errors';
 import type { ConnectionDetails } from '../types';
+import { readChanges } from './changes';
 import { OpenConnections } from './connections';
 import { openSqlite, type Sqlite } from './driver';
 import { PageFile, type Image } from './pages';
@@ -41,8 +43,8 @@ export class SqliteTestDatabase implements TestDatabase {
     this.details = detailsOfFile(this.path);
   }
 
-  async open(): Promise<void> {
-    copyFileSync(this.template.details.path as string, this.path);
+  async open(source: string = this.template.details.path as string): Promise<void> {
+    copyFileSync(source, this.path);
     const database = openSqlite(this.rootDir, this.path);
     this.live = { database, file: new PageFile(database, this.path), connections: new OpenConnections(this.path) };
   }
@@ -68,6 +70,22 @@ export class SqliteTestDatabase implements TestDatabase {
       return statements;
     });
     if (abandoned.length > 0) throw abandonedTransaction(abandoned);
+  }
+
+  async changesSince({ image }: Checkpoint, limit?: number): Promise<Changes> {
+    if (this.known?.image === image && this.known.version === this.version()) return {};
+    return readChanges(this.live?.database as Sqlite, image, `${this.path}.before`, limit);
+  }
+
+  async save(path: string, mostBytes: number): Promise<boolean> {
+    const fits = statSync(this.path).size <= mostBytes;
+    if (fits) writeFileSync(path, (this.live as Live).file.read().bytes);
+    return fits;
+  }
+
+  async load(path: string): Promise<void> {
+    await this.close();
+    await this.open(path);
   }
 
   async close(): Promise<void> {

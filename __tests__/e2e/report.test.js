@@ -1,0 +1,72 @@
+const fs = require('node:fs');
+const { delimiter, join } = require('node:path');
+const { pathToFileURL } = require('node:url');
+const { start, workbenchRequire, writeFiles } = require('../../scripts/project');
+const { createProject, fixture, fixturePath, runJest } = require('../support/jest');
+
+const executablePath = process.env.PATH.split(delimiter)
+  .map((folder) => join(folder, 'chromium'))
+  .find((path) => fs.existsSync(path));
+
+(executablePath || process.env.CI ? describe : describe.skip)('the report, in Chromium', () => {
+  let browser;
+  beforeAll(async () => void (browser = await workbenchRequire('playwright-core').chromium.launch({ executablePath })));
+  afterAll(() => browser.close());
+
+  async function open(path, colorScheme) {
+    const page = await browser.newPage({ colorScheme, offline: true });
+    page.problems = [];
+    page
+      .on('pageerror', (error) => page.problems.push(error))
+      .on('request', (request) => /^(file|data):/.test(request.url()) || page.problems.push(request.url()));
+    await page.goto(pathToFileURL(path).href);
+    return page;
+  }
+
+  const rebuild = async (project) => {
+    const bin = join(workbenchRequire.resolve('jest-seedbed'), '../cli/bin.js');
+    expect(
+      await start(process.execPath, [bin, 'report', '.', '--out', 'report.html'], { cwd: project }).done,
+    ).toMatchObject({ status: 0 });
+    return join(project, 'report.html');
+  };
+
+  test("shows a failure's evidence by keyboard alone, in both schemes, with users' text as text", async () => {
+    const project = fixture('evidence');
+    await runJest(project, ['failing']);
+    const [page, dark] = await Promise.all(
+      ['light', 'dark'].map((scheme) => open(join(project, '.seedbed/report.html'), scheme)),
+    );
+    await page.keyboard.press('/');
+    await page.keyboard.type('keeps loud');
+    expect(await page.locator('.test').count()).toBe(1);
+    expect(await page.locator('.test').innerText()).toMatch(
+      /<\/script><img[^]*before[^]*seeded[^]*after[^]*changed[^]*LOUD[^]*<svg xmlns/,
+    );
+    expect(
+      await page.locator('img').evaluateAll((images) => images.map((image) => [image.alt, image.naturalWidth])),
+    ).toEqual([['shot', 1]]);
+    for (const key of ['Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
+    expect(await page.locator('.test[open]').count()).toBe(0);
+    expect(await page.locator('#timings').textContent()).toContain('Seed carts');
+    const background = (it) => it.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    expect(await background(page)).not.toBe(await background(dark));
+    expect([await page.evaluate(() => window.hacked), page.problems]).toEqual([undefined, []]);
+  });
+
+  test('opens a folder of format version 1, and with 5,000 tests shows failures first and a page at a time', async () => {
+    const project = createProject({}, { from: fixturePath('evidence-format-1') });
+    const stored = JSON.parse(fs.readFileSync(join(project, 'runs/first/test/evidence.json'), 'utf8'));
+    for (let n = 1; n < 5000; n++)
+      writeFiles(project, {
+        [`runs/first/t${n}/evidence.json`]: { ...stored, status: 'passed', titles: [`a passing test ${n}`] },
+      });
+    const page = await open(await rebuild(project));
+    expect(await page.locator('#count').innerText()).toBe('Showing 100 of 5000');
+    expect(await page.locator('.test').first().innerText()).toMatch(
+      /FAILED[^]*the error[^]*the seed[^]*old name[^]*the log[^]*\/the-call[^]*the value[^]*the attachment/,
+    );
+    await page.selectOption('#status', 'failed');
+    expect(await page.locator('#count').innerText()).toBe('Showing 1 of 1');
+  });
+});

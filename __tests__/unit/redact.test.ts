@@ -1,0 +1,36 @@
+import { Redactor } from '../../src/artifacts/redact';
+import { toJson } from '../../src/artifacts/to-json';
+
+const redactor = new Redactor(
+  { paths: ['*.card.number'] },
+  { STRIPE_KEY: 'sk/live 1', PWD: '/home/app', NODE_ENV: 'testing' },
+);
+
+test.each([
+  ['{"accessToken":"a b","n":1}', '{"accessToken":"[redacted]","n":1}'],
+  ['{\\"password\\":\\"a\\"}', '{\\"password\\":\\"[redacted]\\"}'],
+  ["{ password_hash: 'a', name: 'b' }", "{ password_hash: '[redacted]', name: 'b' }"],
+  ['Cookie: a=1; b=2\nAccept: */*', 'Cookie: [redacted]\nAccept: */*'],
+  ['amqp://u:p@ss@host/x?token=a&page=2', 'amqp://u:[redacted]@host/x?token=[redacted]&page=2'],
+  ['sent Bearer abcdefgh12 with sk%2Flive%201', 'sent Bearer [redacted] with [redacted]'],
+  ['testing the tokenizer in /home/app', 'testing the tokenizer in /home/app'],
+])('text: %s', (text, expected) => expect(redactor.text(text)).toBe(expected));
+
+test('data is masked by key and by path, and no value is too odd to save', () => {
+  const { proxy, revoke } = Proxy.revocable({}, {});
+  revoke();
+  const value = {
+    users: [{ card: { number: 4111, brand: 'a' }, 'X-Api-Key': { any: 1 }, number: 1 }],
+    pairs: [['cookie', 'a']],
+    odd: [undefined, NaN, Symbol('s'), new Date(NaN), new Set([1]), proxy],
+    get broken() {
+      throw new Error('no');
+    },
+  };
+  expect(toJson(value, redactor)).toEqual({
+    users: [{ card: { number: '[redacted]', brand: 'a' }, 'X-Api-Key': '[redacted]', number: 1 }],
+    pairs: [['cookie', '[redacted]']],
+    odd: ['[undefined]', '[NaN]', '[Symbol(s)]', 'Invalid Date', [1], expect.stringContaining('threw')],
+    broken: '[threw no]',
+  });
+});

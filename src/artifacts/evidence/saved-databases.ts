@@ -1,0 +1,26 @@
+import { mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { cacheFolder } from '../../support/folders';
+
+const RUNS_KEPT = 20;
+
+/**
+ * A failed test's database has to be whole to be of use, so it cannot be masked. It therefore stays out of the
+ * evidence folder, which gets shared, and lies in the cache, which only this user can read.
+ */
+export function savedDatabasePath(name: string): string {
+  const [run = '', test = ''] = name.split('/').map((part) => basename(part).replace(/^\.+/, ''));
+  return join(cacheFolder(), 'failures', run, test);
+}
+
+export function makeRoomFor(name: string): string {
+  const path = savedDatabasePath(name);
+  if (!mkdirSync(join(path, '..'), { recursive: true })) return path;
+  const all = join(path, '..', '..');
+  const age = (run: string): number => statSync(join(all, run), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const oldest = readdirSync(all)
+    .sort((left, right) => age(right) - age(left))
+    .slice(RUNS_KEPT);
+  for (const run of oldest) rmSync(join(all, run), { recursive: true, force: true });
+  return path;
+}

@@ -1,0 +1,81 @@
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
+import { basename } from 'node:path';
+import { runsIn, testsIn } from '../artifacts/evidence/runs';
+import { savedDatabasePath } from '../artifacts/evidence/saved-databases';
+import type { ResolvedConfig } from '../config/types';
+import { childEnvironment } from '../database/migrate';
+import { projectAt } from '../jest/run';
+import { codeOf, seedbedError } from '../support/errors';
+import { suggest } from '../support/suggest';
+import { findJestProject, seedFailures, withSession } from './project';
+
+/** Finds a failed test by its name, a part of that, or its evidence folder, in the latest run that has one. */
+function savedDatabaseOf(wanted: string, config: ResolvedConfig): string {
+  const names = new Set<string>();
+  for (const run of runsIn(config.evidenceFolder)) {
+    const failed = testsIn(run)
+      .filter(({ evidence }) => evidence.status === 'failed')
+      .map(({ folder, evidence }) => ({ ...evidence, folder: basename(folder), name: evidence.titles.join(' ') }));
+    const exact = failed.filter(
+      ({ name, folder }) => name === wanted.replaceAll(' › ', ' ') || folder === basename(wanted),
+    );
+    const found =
+      exact.length > 0 ? exact : failed.filter(({ name }) => name.toLowerCase().includes(wanted.toLowerCase()));
+    failed.forEach(({ name }) => names.add(name));
+    if (new Set(found.map(({ file, name }) => `${file} ${name}`)).size > 1) {
+      throw seedbedError(
+        `"${wanted}" fits several failed tests. Name one, or its folder:${found.map(({ name, folder }) => `\n  ${name} (${folder})`).join('')}`,
+      );
+    }
+    const [latest] = found.sort((left, right) => right.attempt - left.attempt);
+    if (!latest) continue;
+    const path = latest.savedDatabase && savedDatabasePath(latest.savedDatabase);
+    if (path && existsSync(path)) return path;
+    throw seedbedError(
+      `the database of "${latest.name}" is not saved on this machine, or was too large to save. Run that test alone here, and try again.`,
+    );
+  }
+  throw seedbedError(`there is no evidence of a failed test "${wanted}". ${suggest(wanted, names)}`);
+}
+
+function runCommand([program = '', ...args]: string[], env: NodeJS.ProcessEnv): Promise<number> {
+  const child = spawn(program, args, { env, stdio: 'inherit' });
+  // A terminal sends Ctrl-C to the command itself, and psql takes it to mean "cancel this query".
+  process.on('SIGINT', () => process.stdin.isTTY || child.kill('SIGINT'));
+  for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal));
+  return new Promise((resolve) => {
+    child.on('exit', (code, signal) => resolve(code ?? 128 + constants.signals[signal as NodeJS.Signals]));
+    child.on('error', (error) => {
+      console.error(
+        `seedbed: "${program}" could not be started: ${codeOf(error) === 'ENOENT' ? 'there is no such command' : error.message}.`,
+      );
+      resolve(127);
+    });
+  });
+}
+
+export async function exec(
+  command: string[],
+  options: { scenario?: string[]; failed?: string; config?: string },
+): Promise<number> {
+  const { NODE_ENV } = process.env;
+  const jestConfig = await findJestProject(options.config);
+  const { config } = projectAt(jestConfig.rootDir);
+  if (!config.database) throw seedbedError('exec needs a "database" in seedbed.config.ts.');
+  const saved = options.failed === undefined ? undefined : savedDatabaseOf(options.failed, config);
+  return withSession(jestConfig, async (session) => {
+    if (saved) await session.fileDatabase?.load(saved);
+    else await session.seeding.seedSuite();
+    for (const name of options.scenario ?? []) await session.seeding.apply(name);
+    const [failure] = seedFailures(session);
+    if (failure) throw seedbedError(failure);
+    // Seeds ran with NODE_ENV=test, as under Jest. A dev server should not.
+    return runCommand(command, {
+      ...childEnvironment(config, session.database.require().client.details),
+      NODE_ENV,
+      SEEDBED_RUN: undefined,
+    });
+  });
+}

@@ -1,0 +1,91 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { createFilesMatcher } from 'get-tsconfig';
+import { deepCopy } from '../data-store/copy';
+import type { Session } from '../jest/session';
+import { tsconfigAt } from '../jest/tsconfig';
+import { seedbedError } from '../support/errors';
+import { objectType, propertyName, typeOfColumn, typeOfValues } from './infer-type';
+import { shown } from './output';
+import { findJestProject, seedFailures, withSession } from './project';
+
+export const DECLARATIONS_HEADER = `// Written by \`seedbed types\`, which will replace it. Put declarations of your own in another file.
+/* eslint-disable */
+import 'jest-seedbed/globals';
+`;
+
+/** Somewhere that the project's tsconfig includes, so that editors and ts-jest both see it. */
+export function declarationsPath(rootDir: string): string {
+  const candidates = ['.', 'src', 'test', 'tests', '__tests__'].map((folder) => join(rootDir, folder, 'seedbed.d.ts'));
+  const tsconfig = tsconfigAt(rootDir);
+  const isIncluded = tsconfig && createFilesMatcher(tsconfig);
+  return (
+    candidates.find((path) => existsSync(path)) ??
+    candidates.find((path) => isIncluded?.(path)) ??
+    (candidates[0] as string)
+  );
+}
+
+/** Runs the seeds and then each scenario, since only that shows what functions put in the store. */
+async function sampleCollections(session: Session): Promise<Map<string, unknown[]>> {
+  const { seeding, scopes, memory, realm, global } = session;
+  const samples = new Map<string, unknown[]>();
+  const sample = (): void => {
+    for (const [name, value] of Object.entries(deepCopy(memory.collections(), realm)))
+      samples.set(name, [...(samples.get(name) ?? []), value]);
+  };
+  await seeding.seedSuite();
+  const [failure] = seedFailures(session);
+  if (failure) throw seedbedError(`${failure}. The types would be incomplete, so none were written.`);
+  sample();
+  // A scenario that needs its params fails here, and then only its name is declared.
+  global.console.error = (): void => undefined;
+  for (const { name } of seeding.scenarios()) {
+    await scopes.enter('test', [name]);
+    await Promise.resolve()
+      .then(() => seeding.apply(name))
+      .then(sample, () => undefined);
+    await scopes.leave(true);
+  }
+  return samples;
+}
+
+async function declare(session: Session): Promise<string> {
+  const samples = await sampleCollections(session);
+  const { database } = session.project.config;
+  const tables = database ? await session.database.require().client.use((connection) => connection.tables()) : [];
+  const seeds = [...session.seeding.runner.outcomes.map(({ seed }) => seed), ...session.seeding.scenarios()];
+  const rowType = ({ columns }: (typeof tables)[number]): string =>
+    objectType(
+      columns.map((column) => `${propertyName(column.name)}: ${typeOfColumn(column, database?.engine ?? '')}`),
+      2,
+    );
+  const interfaces = {
+    Collections: [...samples].map(([name, values]) => `${propertyName(name)}: ${typeOfValues(values, 2)}`),
+    Scenarios: [
+      ...new Set(
+        seeds.filter(({ file }) => file).map(({ name, run }) => `${propertyName(name)}: ${run ? 'any' : 'void'}`),
+      ),
+    ],
+    Tables: tables.map((table) => `${propertyName(table.label)}: ${rowType(table)}`),
+  };
+  const body = Object.entries(interfaces).map(([name, members]) => `  interface ${name} ${objectType(members, 1)}\n`);
+  return `${DECLARATIONS_HEADER}\ndeclare module 'jest-seedbed' {\n${body.join('\n')}}\n`;
+}
+
+export async function types({ out, config }: { out?: string; config?: string }): Promise<void> {
+  // Seeds that use a new collection do not compile until its type has been written.
+  process.env.SEEDBED_SKIP_TYPE_CHECK = '1';
+  await withSession(await findJestProject(config), async (session) => {
+    const path = resolve(out ?? declarationsPath(session.project.config.rootDir));
+    if (existsSync(path) && !readFileSync(path, 'utf8').startsWith(DECLARATIONS_HEADER.slice(0, 30))) {
+      throw seedbedError(
+        `${shown(path)} was not written by this command, so it was left alone. Choose another file with --out.`,
+      );
+    }
+    const text = await declare(session);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+    console.log(`Wrote ${shown(path)}.`);
+  });
+}

@@ -1,0 +1,161 @@
+import { cpSync, existsSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
+import { inspect } from 'node:util';
+import type { CaseFile } from '../artifacts/case-file';
+import type { Evidence, StoredChanges } from '../artifacts/evidence/format';
+import { makeRoomFor } from '../artifacts/evidence/saved-databases';
+import { storedChanges, writeEvidence } from '../artifacts/evidence/write';
+import type { Redactor } from '../artifacts/redact';
+import { toJson } from '../artifacts/to-json';
+import { describeSeed, UNNAMED } from '../seeds/seed';
+import { messageOf, stackOf } from '../support/errors';
+import { hashOf } from '../support/hash';
+import { dataChanges } from './data-changes';
+import { runSeed } from './run';
+import type { Session } from './session';
+
+export interface Outcome {
+  owner: { readonly titles: readonly string[] };
+  errors: unknown[];
+  attempt: number;
+  durationMs: number;
+  concurrent: boolean;
+  /** It failed only when it was being reset, so its changes are gone. */
+  isReset?: boolean;
+}
+
+const MOST_IMAGES_READ = 10_000;
+
+function describeError(entry: unknown): string {
+  const [error, origin] = Array.isArray(entry) ? entry : [entry];
+  const text =
+    typeof error === 'object' && error !== null && !('message' in error) ? inspect(error) : stackOf(error ?? origin);
+  return text.replace(/\n\s+at .*(node_modules|node:|\(<anonymous>\)).*/g, '');
+}
+
+async function readChanges(session: Session, redactor: Redactor): Promise<StoredChanges[]> {
+  // A transaction that the test left open may be in the way. The failure is reported all the same.
+  const inDatabase = await session.fileDatabase?.changes(MOST_IMAGES_READ).catch(() => undefined);
+  return [
+    ...storedChanges('database', inDatabase ?? {}, redactor),
+    ...storedChanges('memory', dataChanges(session), redactor),
+  ];
+}
+
+function ownArtifacts(session: Session, { concurrent }: Outcome, caseFiles: CaseFile[]): [string, unknown][] {
+  const present = Object.entries(session.artifacts.getAllArtifacts());
+  return concurrent ? caseFiles.flatMap(({ addedArtifacts }) => [...addedArtifacts]) : present;
+}
+
+async function saveDatabase(session: Session, folder: string): Promise<string | undefined> {
+  if (!session.fileDatabase) return undefined;
+  const name = `${hashOf(dirname(folder))}/${hashOf(basename(folder))}`;
+  return (await session.fileDatabase.save(makeRoomFor(name)).catch(() => false)) ? name : undefined;
+}
+
+async function write(
+  session: Session,
+  outcome: Outcome,
+  changes: StoredChanges[],
+  redactor: Redactor,
+): Promise<string> {
+  const { caseFiles, scopes, seeding, project, jestConfig } = session;
+  const own = caseFiles.of(outcome.owner);
+  const all = [
+    ...new Set([...scopes.open.flatMap((scope) => (scope.kind === 'test' ? [] : (caseFiles.peek(scope) ?? []))), own]),
+  ];
+  const folder = caseFiles.folderOf(own);
+  const failed = outcome.errors.length > 0;
+  const masked = <T>(value: T): T => toJson(value, redactor) as T;
+  for (const { folder: outer } of all.slice(0, -1)) {
+    if (outer && existsSync(join(outer, 'output')))
+      cpSync(join(outer, 'output'), join(folder, 'output'), { recursive: true, force: false });
+  }
+  const evidence: Omit<Evidence, 'files'> = {
+    project: jestConfig.displayName?.name,
+    file: caseFiles.timing.file,
+    titles: masked([...own.titles]),
+    attempt: outcome.attempt,
+    status: failed ? 'failed' : 'passed',
+    durationMs: outcome.durationMs,
+    correlationId: own.id,
+    concurrent: outcome.concurrent,
+    errors: masked(outcome.errors.map(describeError)),
+    seeds: masked(
+      seeding.runner.outcomes.map(({ seed, failure }) => ({
+        name: seed.name,
+        ...(seed.file && { file: seed.file }),
+        ...(failure && { failure }),
+      })),
+    ),
+    generationSeed: runSeed(project.config),
+    changes,
+    logs: all.flatMap(({ logs }) => logs.records).map(masked),
+    droppedLogs: own.logs.dropped,
+    apiRequests: own.apiRequests.map(({ body, status, ...request }) =>
+      masked({ ...request, body: body ?? null, ...(status && { status }) }),
+    ),
+    artifacts: Object.fromEntries(
+      ownArtifacts(session, outcome, all).map(([id, value]) => [
+        redactor.text(String(id)),
+        toJson(value, redactor, [String(id)], true),
+      ]),
+    ),
+    savedDatabase: failed && !outcome.isReset ? await saveDatabase(session, folder) : undefined,
+  };
+  writeEvidence(
+    folder,
+    evidence,
+    all.flatMap(({ attachments }) => attachments),
+    redactor,
+  );
+  own.isKept = caseFiles.hasKept = true;
+  return folder;
+}
+
+function summarize(changes: StoredChanges[]): string {
+  const describe = ({ name, counts, schemaChanged }: StoredChanges): string =>
+    `${name} (${
+      schemaChanged
+        ? 'altered'
+        : Object.entries(counts)
+            .flatMap(([kind, count]) => (count > 0 ? `${count} ${kind}` : []))
+            .join(', ')
+    })`;
+  return changes.slice(0, 8).map(describe).join(', ') + (changes.length > 8 ? `, and ${changes.length - 8} more` : '');
+}
+
+function printHeldLogs({ caseFiles, scopes, global }: Session, { owner }: Outcome, redactor: Redactor): void {
+  const lines = [...scopes.open, owner].flatMap((holder) => caseFiles.peek(holder)?.logs.unprinted.splice(0) ?? []);
+  if (lines.length > 0)
+    global.console.log(redactor.text(`jest-seedbed: the console of "${owner.titles.join(' ')}"\n${lines.join('\n')}`));
+}
+
+/** Writes a test's evidence, if it is wanted, and returns the lines to add to its failure. It never throws. */
+export async function keepEvidence(session: Session, outcome: Outcome): Promise<string> {
+  const { seeding, generation, scopes, project, caseFiles } = session;
+  const { redactor } = caseFiles;
+  const { outcomes } = seeding.runner;
+  const applied = outcomes
+    .filter(({ seed, failure }) => !failure && seed.name !== UNNAMED)
+    .map(({ seed }) => seed.name);
+  const lines = outcomes.flatMap(({ seed, failure }) =>
+    failure ? `Before this test, seed ${describeSeed(seed)} ${failure}` : [],
+  );
+  if (applied.length > 0) lines.push(`Seeds: ${[...new Set(applied)].join(', ')}`);
+  if (outcome.errors.length > 0) printHeldLogs(session, outcome, redactor);
+  try {
+    const changes = outcome.isReset ? [] : await readChanges(session, redactor);
+    if (changes.length > 0) lines.push(`Changed: ${summarize(changes)}`);
+    if (project.config.artifacts?.keep !== 'none')
+      lines.push(`Evidence: ${relative(process.cwd(), await write(session, outcome, changes, redactor))}`);
+  } catch (error) {
+    session.warn(
+      redactor.text(`the evidence of "${outcome.owner.titles.join(' ')}" could not be kept: ${messageOf(error)}`),
+    );
+  }
+  if ([outcome.owner, ...scopes.open].some((owner) => generation.hasDrawn(owner))) {
+    lines.push(`To generate the same values again, run with SEEDBED_SEED=${runSeed(project.config)}`);
+  }
+  return redactor.text(lines.join('\n'));
+}
