@@ -7,9 +7,6 @@ async function globalSetup(globalConfig: Config.GlobalConfig, projectConfig: Con
   await beginRun(globalConfig);
   try {
     const project = projectAt(projectConfig.rootDir);
-    // The preset covers the default folder, unless the user's config has replaced that setting.
-    const evidence = `^${project.config.evidenceFolder.replace(/[^\w]/g, '\\$&')}[\\\\/](runs|report\\.html)`;
-    if (!projectConfig.watchPathIgnorePatterns.includes(evidence)) projectConfig.watchPathIgnorePatterns.push(evidence);
     if (!project.config.database) return;
     const job = (require('./jest/template-job') as typeof Job).templateJob(project, projectConfig);
     await (require('./database/run/template') as typeof Template).ensureTemplate(job);

@@ -6,7 +6,7 @@ import { runsIn, testsIn } from '../artifacts/evidence/runs';
 import { savedDatabasePath } from '../artifacts/evidence/saved-databases';
 import type { ResolvedConfig } from '../config/types';
 import { childEnvironment } from '../database/migrate';
-import { projectAt } from '../jest/run';
+import { projectAt, unwatchedEvidenceFolder } from '../jest/run';
 import { codeOf, seedbedError } from '../support/errors';
 import { suggest } from '../support/suggest';
 import { findJestProject, seedFailures, withSession } from './project';
@@ -14,7 +14,7 @@ import { findJestProject, seedFailures, withSession } from './project';
 /** Finds a failed test by its name, a part of that, or its evidence folder, in the latest run that has one. */
 function savedDatabaseOf(wanted: string, config: ResolvedConfig): string {
   const names = new Set<string>();
-  for (const run of runsIn(config.evidenceFolder)) {
+  for (const run of runsIn(config.evidenceFolder, unwatchedEvidenceFolder(config))) {
     const failed = testsIn(run)
       .filter(({ evidence }) => evidence.status === 'failed')
       .map(({ folder, evidence }) => ({ ...evidence, folder: basename(folder), name: evidence.titles.join(' ') }));

@@ -6,7 +6,7 @@ import type * as Names from '../artifacts/evidence/names';
 import type * as Runs from '../artifacts/evidence/runs';
 import type * as Redact from '../artifacts/redact';
 import { hashOf } from '../support/hash';
-import { currentRun, evidenceFolderOf } from './run';
+import { currentRun, runFolderIn, unwatchedEvidenceFolder } from './run';
 import type { Session } from './session';
 
 interface Owner {
@@ -39,6 +39,18 @@ export class CaseFiles {
     });
   }
 
+  get runFolder(): string {
+    const {
+      project: { config },
+      jestConfig,
+      globalConfig,
+    } = this.session;
+    const ignored = [...jestConfig.modulePathIgnorePatterns, ...jestConfig.watchPathIgnorePatterns];
+    const isIgnored = ignored.some((pattern) => new RegExp(pattern).test(join(config.evidenceFolder, 'runs', 'any')));
+    const isWatched = (globalConfig.watch || globalConfig.watchAll) && !isIgnored;
+    return runFolderIn(isWatched ? unwatchedEvidenceFolder(config) : config.evidenceFolder);
+  }
+
   peek(owner: Owner): CaseFile | undefined {
     return this.byOwner.get(owner);
   }
@@ -56,11 +68,12 @@ export class CaseFiles {
   folderOf(caseFile: CaseFile): string {
     if (caseFile.folder) return caseFile.folder;
     const { id, startedAt } = currentRun();
-    const runFolder = evidenceFolderOf(this.session.project.config);
+    const { runFolder } = this;
+    const { shard } = this.session.globalConfig;
     (require('../artifacts/evidence/runs') as typeof Runs).openRun(runFolder, {
       id,
       startedAt,
-      shard: this.session.shard,
+      shard: shard && `${shard.shardIndex}/${shard.shardCount}`,
     });
     const { safeName } = require('../artifacts/evidence/names') as typeof Names;
     this.withFolders.add(caseFile);

@@ -8,7 +8,8 @@ import { DEFAULT_SEED } from '../generate/generation';
 import { stringToSeed } from '../generate/stream';
 import { discoverSeeds, type SeedFiles } from '../seeds/discover';
 import { seedbedError } from '../support/errors';
-import { runsFolder } from '../support/folders';
+import { cacheFolder, runsFolder } from '../support/folders';
+import { hashOf } from '../support/hash';
 import { markOf } from '../support/processes';
 
 /** Set by globalSetup and inherited by the workers. Under `--watch`, each round has a new value. */
@@ -82,7 +83,12 @@ export function runSeed(config: ResolvedConfig): number {
   throw seedbedError(`SEEDBED_SEED must be a whole number or "random", not "${asked}".`);
 }
 
-export function evidenceFolderOf({ evidenceFolder }: ResolvedConfig): string {
+/** Where evidence goes under `--watch` if writing it in the project would start the next run. */
+export function unwatchedEvidenceFolder({ rootDir }: ResolvedConfig): string {
+  return join(cacheFolder(), `evidence-${hashOf(rootDir)}`);
+}
+
+export function runFolderIn(evidenceFolder: string): string {
   const { id, startedAt, isAnnounced } = currentRun();
   return join(evidenceFolder, 'runs', isAnnounced ? `${startedAt.slice(0, 19).replace(/[T:]/g, '-')}_${id}` : id);
 }

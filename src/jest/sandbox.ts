@@ -55,7 +55,7 @@ export async function openSandbox(config: Config.ProjectConfig): Promise<{ sessi
     globalConfig,
   );
 
-  const session = new Session(global, project, config, testPath);
+  const session = new Session(global, project, config, testPath, globalConfig);
   mapStacks(global, runtime);
   session.seeding.skipSuiteSeeds();
   session.tools = {

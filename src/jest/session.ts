@@ -48,7 +48,7 @@ export class Session {
     readonly project: Project,
     readonly jestConfig: Config.ProjectConfig,
     readonly testPath: string,
-    readonly shard?: string,
+    readonly globalConfig: Config.GlobalConfig,
   ) {
     const { config } = project;
     this.realm = new Realm(global);

@@ -6,7 +6,7 @@ import { installGlobals } from './install-globals';
 import { addFetch } from './jsdom-fetch';
 import { Lifecycle } from './lifecycle';
 import { captureConsole } from './capture-console';
-import { currentRun, evidenceFolderOf, projectAt } from './run';
+import { currentRun, projectAt } from './run';
 import { noteTiming, reportRun } from './run-report';
 import { Session, type SandboxGlobal } from './session';
 
@@ -24,10 +24,7 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
 
     constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
       super(config, context);
-      const {
-        projectConfig,
-        globalConfig: { shard },
-      } = config;
+      const { projectConfig, globalConfig } = config;
       const global = this.global as unknown as SandboxGlobal;
       addFetch(global);
       this.#session = new Session(
@@ -35,7 +32,7 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
         projectAt(projectConfig.rootDir),
         projectConfig,
         context.testPath,
-        shard && `${shard.shardIndex}/${shard.shardCount}`,
+        globalConfig,
       );
       captureConsole(
         context.console,
@@ -70,13 +67,13 @@ export function wrapEnvironment(Base: EnvironmentClass): EnvironmentClass {
         () => undefined,
       );
       await this.#session.fileDatabase?.close();
-      const { caseFiles, project, fileDatabase } = this.#session;
+      const { caseFiles, fileDatabase } = this.#session;
       caseFiles.discard();
       // Without our globalSetup there is no teardown of ours either, so each file that kept anything writes the report.
       const { isAnnounced } = currentRun();
       if (isAnnounced || caseFiles.hasKept)
         noteTiming({
-          runFolder: evidenceFolderOf(project.config),
+          runFolder: caseFiles.runFolder,
           timing: caseFiles.timing,
           templateMs: fileDatabase?.templateMs,
         });

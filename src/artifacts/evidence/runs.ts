@@ -36,9 +36,10 @@ const entriesOf = (folder: string): string[] => {
   }
 };
 
-/** The runs in an evidence folder, latest first, or the one run that the folder is. */
-export function runsIn(folder: string): StoredRun[] {
-  return [folder, ...entriesOf(join(folder, 'runs'))]
+/** The runs in these evidence folders, latest first. A folder may also be one run itself. */
+export function runsIn(...folders: string[]): StoredRun[] {
+  return folders
+    .flatMap((folder) => [folder, ...entriesOf(join(folder, 'runs'))])
     .map((path) => ({ folder: path, manifest: readJson<Manifest>(join(path, MANIFEST_FILE)) as Manifest }))
     .filter(({ manifest }) => typeof manifest?.formatVersion === 'number' && typeof manifest.startedAt === 'string')
     .sort((left, right) => right.manifest.startedAt.localeCompare(left.manifest.startedAt));

@@ -1,0 +1,66 @@
+const fs = require('node:fs');
+const { dirname, join } = require('node:path');
+const { root, start } = require('../../scripts/project');
+const { createProject, expectPass } = require('../support/jest');
+
+const PAGES = [
+  'README.md',
+  ...fs
+    .readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => fs.readFileSync(join(root, page), 'utf8');
+
+/** Each example starts with its file's name. A second version of a file is compiled but not run. */
+function examplesIn(page) {
+  const files = {};
+  for (const [, code] of textOf(page).matchAll(/^```(?:tsx?|js|sql)\n([^]*?)^```/gm)) {
+    const name = /^(?:\/\/|--) (\S+)\n/.exec(code)?.[1];
+    if (!name) throw new Error(`An example in ${page} does not name its file:\n${code}`);
+    files[name in files ? `other-${Object.keys(files).length}/${name}` : name] = code;
+  }
+  return files;
+}
+
+test.each(PAGES.filter((page) => Object.keys(examplesIn(page)).length > 0))(
+  'the examples in %s compile and pass',
+  async (page) => {
+    const files = examplesIn(page);
+    const types = ['jest', 'node', 'jest-seedbed/globals'];
+    const compilerOptions = {
+      strict: true,
+      noEmit: true,
+      skipLibCheck: true,
+      isolatedModules: true,
+      allowJs: true,
+      module: 'preserve',
+      jsx: 'react-jsx',
+      types,
+    };
+    const cwd = createProject({ ...files, 'tsconfig.json': { compilerOptions } });
+    expect(await start(process.execPath, [require.resolve('typescript/bin/tsc')], { cwd }).done).toMatchObject({
+      output: '',
+      status: 0,
+    });
+    if (Object.keys(files).some((name) => name.includes('.test.'))) await expectPass(cwd, ['--runInBand']);
+  },
+);
+
+test.each(PAGES)('the links in %s lead somewhere', (page) => {
+  const isBroken = ([, path, anchor]) => {
+    const target = path ? join(dirname(page), path) : page;
+    if (!fs.existsSync(join(root, target))) return true;
+    const slugs = () =>
+      [...textOf(target).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+    return anchor !== undefined && !slugs().includes(anchor);
+  };
+  expect(
+    [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].filter(isBroken).map(([link]) => link),
+  ).toEqual([]);
+});
