@@ -52,4 +52,4 @@ function startJest(cwd, args = [], { nodeArgs = [], ...options } = {}) {
   return start(process.execPath, [...nodeArgs, jest, '--no-watchman', ...args], { cwd, ...options });
 }
 
-module.exports = { createProject, root, scratch, start, startJest, workbenchRequire, writeFiles };
+module.exports = { createProject, root, start, startJest, workbenchRequire, writeFiles };

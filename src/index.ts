@@ -117,8 +117,7 @@ export const createDatabase: typeof Mock.createDatabase = lazy(
   () => (require('./mock/database') as typeof Mock).createDatabase,
 );
 
-/** The name that @mswjs/data has for `createDatabase`. */
-export const factory: typeof Mock.createDatabase = createDatabase;
+export { createDatabase as factory };
 
 /** Deletes every row of a mock database. */
 export const drop: typeof Mock.drop = lazy(() => (require('./mock/database') as typeof Mock).drop);

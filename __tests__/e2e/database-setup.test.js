@@ -107,6 +107,19 @@ test("projects, setup files and a replaced globalSetup get their databases, and 
   expect((await expectPass(createProject(files), ['--maxWorkers=2'])).passed).toBe(8);
 });
 
+test('a dump loads although its roles and settings are unknown here', async () => {
+  const dump = `--\n-- PostgreSQL database dump\n--
+    SET from_a_later_version = 0; DROP TABLE public.t; CREATE TABLE public.t (n int); ALTER TABLE public.t OWNER TO gone; GRANT ALL ON public.t TO gone;
+    CREATE POLICY one ON public.t TO gone USING (true); CREATE POLICY two ON public.t TO gone, postgres USING (true);`;
+  const files = {
+    'schema.sql': dump,
+    'a.test.js': expectRows('SELECT policyname FROM pg_policies', [{ policyname: 'two' }]),
+  };
+  expect((await expectPass(createProject({ ...BASE, ...files }), ['--no-cache'])).output).toContain(
+    'roles that do not exist: gone',
+  );
+});
+
 test('database seeds may be ES modules', async () => {
   const files = {
     'package.json': { type: 'module' },

@@ -24,7 +24,7 @@ describe('a run with failures', () => {
     ).toEqual([1, 2, 1, 1, 1, 1, 2]);
     expect(kept).toHaveLength(11);
     expect(filesIn(folder).join()).not.toContain('unkept');
-    expect(find('hooks never')[0].files).toMatchObject([{ name: 'from-hook' }]);
+    expect(find('hooks never')[0]).toMatchObject({ files: [{ name: 'from-hook' }], changes: [{ name: 'carts' }] });
     expect(
       find('concurrent')
         .map(({ artifacts, logs }) => [artifacts.side, ...logs.map(({ message }) => message)])

@@ -39,6 +39,13 @@ test.each<[string, string | Buffer]>([
   ]);
 });
 
+test('one column stays one, whatever its values hold', () => {
+  expect(readDataFile(file('csv', 'perm\nread|write\nread|admin\n'))).toEqual([
+    { perm: 'read|write' },
+    { perm: 'read|admin' },
+  ]);
+});
+
 test('any cells survive CSV, across the pieces that a large file is read in', () => {
   const cell = fc.option(fc.string({ unit: fc.constantFrom(...'a,"\n\r;é😀 ') }));
   const rows = fc.sample(fc.record({ id: fc.constant('x'), a: cell, b: cell }), { seed: 1, numRuns: 40_000 });
@@ -131,6 +138,7 @@ test.each<[Parameters<typeof typed>, unknown[]]>([
 test.each<[Parameters<typeof typed>, string]>([
   [['date', ['13/01/2024', '01/13/2024']], 'both day-first and month-first'],
   [['date', ['30/02/2024']], 'not a real date'],
+  [['integer', ['1.500']], 'is not a whole number'],
   [['decimal', ['1,234']], 'could mark decimals or thousands'],
   [['integer', ['1.23E+15']], 'not a whole number'],
 ])('a cell that cannot be trusted is refused: %j', (args, message) => expect(() => typed(...args)).toThrow(message));

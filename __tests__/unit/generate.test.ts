@@ -120,3 +120,14 @@ test('builders merge traits and overrides, and list items share nothing', () => 
   ]);
   expect(() => build.with('admn' as any)).toThrow('Did you mean "admin"?');
 });
+
+test('a builder of instances keeps their private fields, and their items share nothing', () => {
+  class Cart {
+    #id = 1;
+    items: number[] = [];
+    id = () => this.#id;
+  }
+  const [one, two] = defineBuilder(() => new Cart()).many(2, { items: [1] });
+  one.items.push(2);
+  expect([two.id(), two.items]).toEqual([1, [1]]);
+});

@@ -137,3 +137,10 @@ test('two-way relations update from either side, compare and print', () => {
   expect(JSON.stringify(db.post.findFirst())).toBe('{"id":1,"author":{"id":2,"name":"b","posts":[{"id":1}]}}');
   expect(inspect(db.post.findFirst())).toContain("name: 'b'");
 });
+
+test('an update merges into an object value, and a function replaces it', () => {
+  const db: any = ours.createDatabase({ row: { id: () => 1, meta: () => ({ a: 1, b: 1 }) } });
+  db.row.create();
+  expect(db.row.update({ data: { meta: { a: (a: number) => a + 1 } } }).meta).toEqual({ a: 2, b: 1 });
+  expect(db.row.update({ data: { meta: () => ({ c: 3 }) } }).meta).toEqual({ c: 3 });
+});

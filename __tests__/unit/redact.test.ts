@@ -13,6 +13,16 @@ test.each([
   ['Cookie: a=1; b=2\nAccept: */*', 'Cookie: [redacted]\nAccept: */*'],
   ['amqp://u:p@ss@host/x?token=a&page=2', 'amqp://u:[redacted]@host/x?token=[redacted]&page=2'],
   ['sent Bearer abcdefgh12 with sk%2Flive%201', 'sent Bearer [redacted] with [redacted]'],
+  ["{ credentials: { a: '}', b: [1] }, n: 1 }", '{ credentials: [redacted], n: 1 }'],
+  [
+    'user%5Bpassword%5D=a&b=1 https://abc@host <password>a</password>',
+    'user%5Bpassword%5D=[redacted]&b=1 https://[redacted]@host <password>[redacted]</password>',
+  ],
+  ['form-data; name="newPassword2"\r\n\r\na\r\n--', 'form-data; name="newPassword2"\r\n\r\n[redacted]\r\n--'],
+  [
+    'Key (token)=(a) exists. \nFailing row contains (1, a).',
+    'Key (token)=([redacted]) exists. \nFailing row contains [redacted].',
+  ],
   ['testing the tokenizer in /home/app', 'testing the tokenizer in /home/app'],
 ])('text: %s', (text, expected) => expect(redactor.text(text)).toBe(expected));
 

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { isSecretName, MASK, maskRowDetail, SECRET_NAME } from '../support/secrets';
 
 export interface RedactOptions {
   /** Such as `users.ssn` or `*.card.number`. A path matches at any depth, and list positions do not count. */
@@ -6,30 +7,46 @@ export interface RedactOptions {
   patterns?: readonly RegExp[];
 }
 
-export const MASK = '[redacted]';
-
-const SECRET_WORD = String.raw`(?:pass(?:word|wd|phrase)|pwd|secret|token|authorization|cookie|credential|(?:api|access|private|signing|encryption)[-_ ]?key|session[-_ ]?id)s?(?:[-_ ]?(?:hash|digest|key|confirmation))?`;
-const SECRET_KEY = new RegExp(`${SECRET_WORD}$`, 'i');
 const SECRET_VARIABLE = /PASSWORD|PASSWD|SECRET|TOKEN|CREDENTIAL|(^|_)(PASS|KEY|APIKEY|AUTH|DSN)($|_)/i;
-const QUOTED = String.raw`\\"[^"\\\n]*\\"|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`;
+const QUOTED = String.raw`\\"[^"\\\n]*\\"|"(?:[^"\\]|\\.)*"|'(?:[^'\\\n]|\\.)*'(?: \+\s+'(?:[^'\\\n]|\\.)*')*`;
 
-const IN_TEXT: [RegExp, string | ((match: string, ...groups: string[]) => string)][] = [
+const IN_TEXT: [RegExp, string][] = [
   [/-----BEGIN [A-Z ]*PRIVATE KEY-----[^]*?(-----END [A-Z ]*-----|$)/g, MASK],
   [/(:\/\/[^\s:/@]*:)[^\s/]+@/g, `$1${MASK}@`],
+  [/(https?:\/\/)[^\s:/@]+@/g, `$1${MASK}@`],
   // A header's value runs to the end of its line.
   [/((?:authorization|cookie):[ \t]+)(?![ \t"'[{\\]).+/gi, `$1${MASK}`],
-  [
-    new RegExp(
-      String.raw`(${SECRET_WORD}\\?["']?[ \t]*(?::|=>?)[ \t]*)(${QUOTED}|\[(?:\s*(?:${QUOTED}),?)+\s*\]|(?:Bearer |Basic )?[^\s"'&,;{}[\]()]+)`,
-      'gi',
-    ),
-    (_, key, value = '') => {
-      const quote = /^\\?["']/.exec(value)?.[0] ?? (/["']/.test(key as string) ? '"' : '');
-      return `${key}${quote}${MASK}${quote}`;
-    },
-  ],
-  [/\b(Bearer )[\w.~+/-]{8,}=*|\beyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/g, `$1${MASK}`],
+  [new RegExp(String.raw`(${SECRET_NAME}>)[^<]+(?=</)`, 'gi'), `$1${MASK}`],
+  [new RegExp(String.raw`(name="[^"]*${SECRET_NAME}\]?"\s+).+`, 'gi'), `$1${MASK}`],
+  [/\b(Bearer |Basic (?=\S*[\d=]))[\w.~+/-]{8,}=*|\beyJ[\w-]{8,}\.[\w-]{8,}\.[\w-]*/g, `$1${MASK}`],
 ];
+
+/** Where the brackets that open at `from` close. If they never do, the rest of the text goes with them. */
+function endOfBrackets(text: string, from: number): number {
+  const parts = new RegExp(String.raw`${QUOTED}|[[\]{}]`, 'g');
+  parts.lastIndex = from;
+  for (let depth = 0, part; (part = parts.exec(text));) {
+    depth += /^[[{]/.test(part[0]) ? 1 : /^[\]}]/.test(part[0]) ? -1 : 0;
+    if (depth === 0) return parts.lastIndex;
+  }
+  return text.length;
+}
+
+/** Masks what follows each of these names and a `:` or `=`, be it a word, a string or a whole object. */
+function maskValues(text: string, names: string): string {
+  const pairs = new RegExp(
+    String.raw`((?:${names})(?:\\?["']|\]|%5D)?[ \t]*(?::|=>?)[ \t]*)(?:(?:\w+ )?([[{])|${QUOTED}|(?:Bearer |Basic )?[^\s"'&,;{}[\]()]+)`,
+    'gi',
+  );
+  let [masked, done] = ['', 0];
+  for (let pair; (pair = pairs.exec(text)); done = pairs.lastIndex) {
+    const [whole, key = '', bracket] = pair;
+    if (bracket) pairs.lastIndex = endOfBrackets(text, pairs.lastIndex - 1);
+    const quote = /^\\?["']/.exec(whole.slice(key.length))?.[0] ?? /\\?["']/.exec(key)?.[0] ?? '';
+    masked += `${text.slice(done, pair.index)}${key}${quote}${MASK}${quote}`;
+  }
+  return masked + text.slice(done);
+}
 
 /** Masks secrets in whatever we write or print. */
 export class Redactor {
@@ -55,18 +72,16 @@ export class Redactor {
     const matches = (wanted: string[]): boolean =>
       wanted.length <= path.length &&
       wanted.every((part, index) => part === '*' || part === path[path.length - wanted.length + index]);
-    return SECRET_KEY.test(path.at(-1) ?? '') || this.paths.some(matches);
+    return isSecretName(path.at(-1) ?? '') || this.paths.some(matches);
   }
 
   text(original: string): string {
     let text = stripVTControlCharacters(original);
     for (const value of this.values) text = text.replaceAll(value, MASK);
     for (const pattern of this.patterns) text = text.replace(pattern, (match) => match && MASK);
-    for (const [pattern, replacement] of IN_TEXT) text = text.replace(pattern, replacement as string);
+    for (const [pattern, replacement] of IN_TEXT) text = text.replace(pattern, replacement);
     // Text has lost its structure, so there a path's last name has to do.
-    for (const name of this.paths.map((path) => path.at(-1) as string).filter((last) => /^\w+$/.test(last))) {
-      text = text.replace(new RegExp(String.raw`(\b${name}["']?: ?)(${QUOTED}|-?\d[\d.]*)`, 'g'), `$1"${MASK}"`);
-    }
-    return text;
+    const lastNames = this.paths.map((path) => path.at(-1) as string).filter((name) => /^\w+$/.test(name));
+    return maskValues(maskRowDetail(text), [SECRET_NAME, ...lastNames.map((name) => `\\b${name}`)].join('|'));
   }
 }

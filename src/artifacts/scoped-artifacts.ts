@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { types } from 'node:util';
+import { unshare } from '../generate/overrides';
 import type { Store } from '../scope/store';
 import { messageOf, seedbedError } from '../support/errors';
 import type { Realm } from '../support/realm';
@@ -54,8 +56,7 @@ export class ScopedArtifacts extends ArtifactStorage implements TestArtifacts {
         throw seedbedError('artifactStore.attach takes a name, and then either { body } or { path }.');
       }
       // Read now, since the test may well change or delete it before it ends.
-      const content =
-        path === undefined ? (ArrayBuffer.isView(body) ? copyBytes(body) : body) : readAttached(name, path);
+      const content = path === undefined ? copyBody(body) : readAttached(name, path);
       this.#host.caseFile().attachments.push({ name, body: content, contentType, sourceName: path });
     })();
   }
@@ -65,8 +66,11 @@ export class ScopedArtifacts extends ArtifactStorage implements TestArtifacts {
   }
 }
 
-function copyBytes(view: ArrayBufferView): Buffer {
-  return Buffer.from(new Uint8Array(view.buffer, view.byteOffset, view.byteLength));
+function copyBody(body: unknown): unknown {
+  if (types.isAnyArrayBuffer(body)) return Buffer.from(new Uint8Array(body));
+  return ArrayBuffer.isView(body)
+    ? Buffer.from(new Uint8Array(body.buffer, body.byteOffset, body.byteLength))
+    : unshare(body);
 }
 
 function readAttached(name: string, path: string): Buffer {

@@ -2,7 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { types } from 'node:util';
 import { messageOf } from '../support/errors';
 import { tagOf } from '../support/objects';
-import { MASK, type Redactor } from './redact';
+import { isSecretName, MASK } from '../support/secrets';
+import type { Redactor } from './redact';
 
 const MOST_DEPTH = 40;
 const MOST_VALUES = 200_000;
@@ -46,15 +47,21 @@ export function toJson(root: unknown, redactor: Redactor, rootPath: string[] = [
     }
     if (Array.isArray(value) || types.isSet(value)) {
       const items = Array.isArray(value) ? Array.prototype.slice.call(value, 0, Math.max(budget, 0) + 1) : [...value];
-      // Headers often come as pairs.
-      if (items.length === 2 && typeof items[0] === 'string' && redactor.isSecret([items[0]])) return [items[0], MASK];
-      return Array.from(items, (item) => convert(item, path));
+      // Headers often come as a list of names and values.
+      const followsSecretName = (index: number): boolean =>
+        index % 2 === 1 && items.length % 2 === 0 && isSecretName(items[index - 1]);
+      return Array.from(items, (item, index) => (followsSecretName(index) ? MASK : convert(item, path)));
     }
     const { toJSON } = value as { toJSON?: unknown };
     const own: unknown = typeof toJSON === 'function' && !types.isNativeError(value) ? toJSON.call(value) : value;
     if (own !== value) return convert(own, path);
+    const entries = entriesOf(value);
+    const isSecretPair = entries.some(([key, inner]) => (key === 'name' || key === 'key') && isSecretName(inner));
     return Object.fromEntries(
-      entriesOf(value).map(([key, inner]) => [redactor.text(key), convert(inner, [...path, key], true)]),
+      entries.map(([key, inner]) => [
+        redactor.text(key),
+        key === 'value' && isSecretPair ? MASK : convert(inner, [...path, key], true),
+      ]),
     );
   };
 

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 import type { Config } from '@jest/types';
 import { globSync } from 'tinyglobby';
@@ -39,11 +39,16 @@ function exampleTestPath(jest: Config.ProjectConfig | undefined, extension: stri
   const candidates = ['', 'src', 'test', 'tests', '__tests__'].flatMap((folder) =>
     ['.test', '.spec', '.e2e-spec'].map((kind) => join(root, folder, `seedbed-example${kind}.${extension}`)),
   );
+  const fromGlobs = (jest?.testMatch ?? []).map((glob) =>
+    resolve(root, glob.replaceAll('**/', '').replace('*', 'seedbed-example')),
+  );
   const isFound = (path: string): boolean =>
     jest?.testRegex.length
       ? jest.testRegex.some((pattern) => new RegExp(pattern).test(path))
       : globsToMatcher(jest?.testMatch ?? [])(path.replaceAll('\\', '/'));
-  return candidates.find(isFound) ?? (candidates[0] as string);
+  return (
+    [...candidates, ...fromGlobs.filter((path) => !/[*?(){}[\]]/.test(path))].find(isFound) ?? (candidates[0] as string)
+  );
 }
 
 async function newFiles(engine: Engine, isModule: boolean, isTyped: boolean): Promise<Record<string, string>> {

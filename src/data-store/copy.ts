@@ -7,7 +7,7 @@ const PRIVATE_FIELD = /\.#[\p{L}_$]|_+class_?private_?field|__private(Add|Get)/i
 const opaqueByPrototype: WeakMap<object, boolean> = new WeakMap();
 
 /** An instance with private fields would be broken by a copy, since only its constructor can make them. */
-function hasPrivateFields(prototype: object | null): boolean {
+export function hasPrivateFields(prototype: object | null): boolean {
   if (prototype === null) return false;
   let opaque = opaqueByPrototype.get(prototype);
   if (opaque === undefined) {

@@ -2,6 +2,7 @@ import type { Store } from '../scope/store';
 import { seedbedError } from '../support/errors';
 import { refill } from '../support/objects';
 import type { Realm } from '../support/realm';
+import { hasPrivateFields } from './copy';
 import { Snapshot, type Replacements } from './snapshot';
 
 export type NamedData = Record<string, unknown>;
@@ -18,7 +19,14 @@ export class MemoryStore implements Store<Snapshot> {
   private readonly replacements: Replacements = new Map();
   private latest: Snapshot | undefined;
 
-  constructor(realm: Realm) {
+  /** Objects that came into the store after a checkpoint, as they were then, by that checkpoint. */
+  private readonly newcomers: WeakMap<Snapshot, Snapshot[]> = new WeakMap();
+  private readonly checkedClasses: Set<unknown> = new Set();
+
+  constructor(
+    realm: Realm,
+    private readonly warn?: (message: string) => void,
+  ) {
     // Assigning a new name reaches the prototype, which is how a plain array comes to hide its collections.
     // V8 names an object with a proxy among its prototypes "Object" unless it has a tag.
     const tagged = Object.create(realm.builtins.Array.prototype, {
@@ -34,14 +42,27 @@ export class MemoryStore implements Store<Snapshot> {
   }
 
   checkpoint(): Snapshot {
-    if (!this.latest?.isCurrent()) this.latest = new Snapshot(this.array, this.replacements);
+    if (!this.latest?.isCurrent()) this.latest = this.checkClasses(new Snapshot([this.array], this.replacements));
     return this.latest;
   }
 
   restore(snapshot: Snapshot): void {
+    for (const later of this.newcomers.get(snapshot)?.splice(0).reverse() ?? []) later.restore();
     snapshot.restore();
     this.array = snapshot.root as unknown[] & NamedData;
     this.latest = snapshot;
+  }
+
+  /** A fixture that a seed or a hook has put in the store belongs to its module, and must go back as it came. */
+  noteNewcomers(since: Snapshot): void {
+    const earlier = this.newcomers.get(since) ?? [];
+    const all = [since, ...earlier];
+    const found = new Snapshot(
+      all.flatMap((it) => it.currentValuesOfChanged()),
+      this.replacements,
+      (value) => all.some((it) => it.has(value)),
+    );
+    if (found.states.length > 0) this.newcomers.set(since, [...earlier, this.checkClasses(found)]);
   }
 
   /** `dataStore = [...]` replaces the items, and leaves the named collections alone. */
@@ -70,6 +91,19 @@ export class MemoryStore implements Store<Snapshot> {
   clear(): void {
     this.array.length = 0;
     for (const name of Object.keys(this.collections())) delete this.array[name];
+  }
+
+  private checkClasses(snapshot: Snapshot): Snapshot {
+    for (const { target, prototype, slots, extensible } of snapshot.states) {
+      if (slots || !extensible || this.checkedClasses.has(prototype)) continue;
+      this.checkedClasses.add(prototype);
+      if (!hasPrivateFields(prototype)) continue;
+      this.warn?.(
+        `dataStore holds an instance of ${target.constructor.name}, whose private fields cannot be restored, so changes to them reach later tests. ` +
+          'Make it in beforeEach, or reset it with registerStore. If it never changes, Object.freeze it.',
+      );
+    }
+    return snapshot;
   }
 
   private applyOne(name: string, value: unknown): () => void {

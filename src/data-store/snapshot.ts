@@ -7,28 +7,43 @@ import { BYTES } from './slots';
 /** Objects that could not be restored in place, with the twins that took over from them. */
 export type Replacements = Map<object, object>;
 
+function valuesIn({ values, slots, slotValues }: ObjectState): unknown[] {
+  return slots && slots !== BYTES ? [...values, ...slotValues] : values;
+}
+
 /** Everything reachable from a root, recorded object by object so that each can be restored in place. */
 export class Snapshot {
   readonly states: ObjectState[] = [];
+  private readonly reached: Set<object> = new Set();
   private replacementsSeen: number;
   private scan: ChangeScan;
 
+  /** `known` holds objects that another snapshot has recorded, and that this one leaves to it. */
   constructor(
-    root: object,
+    roots: unknown[],
     private readonly replacements: Replacements,
+    known: (value: object) => boolean = () => false,
   ) {
     this.replacementsSeen = replacements.size;
-    const reached = new Set<object>([root]);
     const reach = (value: unknown): void => {
-      if (typeof value === 'object' && value !== null) reached.add(value);
+      if (typeof value === 'object' && value !== null && !known(value)) this.reached.add(value);
     };
-    for (const target of reached) {
+    roots.forEach(reach);
+    for (const target of this.reached) {
       const state = captureState(target);
       this.states.push(state);
-      state.values.forEach(reach);
-      if (state.slots !== BYTES) state.slotValues.forEach(reach);
+      valuesIn(state).forEach(reach);
     }
     this.scan = new ChangeScan(this.states);
+  }
+
+  has(value: object): boolean {
+    return this.reached.has(value);
+  }
+
+  /** What the objects that have changed since hold now. */
+  currentValuesOfChanged(): unknown[] {
+    return this.scan.changed().flatMap(({ target }) => valuesIn(captureState(target)));
   }
 
   get root(): object {

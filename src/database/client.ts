@@ -1,8 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { seedbedError } from '../support/errors';
+import { splitSql } from '../seeds/formats/sql-splitter';
+import type { MaybePromise } from '../support/maybe-async';
+import { until } from '../support/processes';
 import { Queue } from '../support/queue';
 import type { Connection, Engine } from './engine';
 import type { ConnectionDetails, Identity } from './types';
+
+const DRAIN_LIMIT_MS = 1000;
 
 interface Line {
   queue: Queue;
@@ -10,8 +15,16 @@ interface Line {
   identity?: Identity;
 }
 
-// Only statements that do nothing else, since they are run again on a new connection.
-const SESSION_SETTING = /^\s*(set\s|reset\s|pragma\s+foreign_keys\s*=|select\s+set_config\s*\()[^;]*;?\s*$/i;
+const CHANGES_SESSION =
+  /(^|;|\*\/|--.*\n)\s*(set|reset|listen|prepare|declare|pragma\s+\w+\s*=)|\b(set_config|pg_(try_)?advisory_lock(_shared)?|temp(orary)?\s+\w+)\b/i;
+const SETTING = /^(SET (?!LOCAL|TRANSACTION|CONSTRAINTS)|RESET |PRAGMA FOREIGN_KEYS|SELECT SET_CONFIG \()/;
+
+/** The statements to run again on a new connection, to give it the same settings. */
+function settingsIn(sql: string, params: unknown, engine: Connection['engine']): [string, unknown][] {
+  return splitSql(sql, engine)
+    .filter(({ words }) => SETTING.test(words))
+    .map(({ text }) => [text, params]);
+}
 
 /** Our own way into a database: one connection, opened on first use and again if it has been ended. */
 export class DatabaseClient {
@@ -50,10 +63,21 @@ export class DatabaseClient {
     return result;
   }
 
-  async query(sql: string, params?: unknown): Promise<object[]> {
-    const rows = await this.use((connection) => connection.query(sql, params));
-    if (SESSION_SETTING.test(sql) && !this.assumed.getStore()) this.settings = [...this.settings, [sql, params]];
-    return rows;
+  query(sql: string, params?: unknown): Promise<object[]> {
+    return this.use(async (connection) => {
+      const rows = await connection.query(sql, params);
+      // A new list, even if no longer, is what makes the next restore drop this connection with all its state.
+      if (CHANGES_SESSION.test(sql) && connection === this.main.connection)
+        this.settings = [...this.settings, ...settingsIn(sql, params, connection.engine)];
+      return rows;
+    });
+  }
+
+  /** Waits for calls that nobody awaited, though not for ever: one may be stuck behind a lock. */
+  drain(): MaybePromise<unknown> {
+    const { queue } = this.main;
+    const ahead = queue.added;
+    return queue.finished >= ahead ? undefined : until(() => queue.finished >= ahead, DRAIN_LIMIT_MS, 1);
   }
 
   /** Everything that `work` does through this client goes over a connection of its own. */

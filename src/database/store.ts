@@ -12,13 +12,16 @@ export function databaseStore(database: TestDatabase, client: DatabaseClient): S
   return {
     checkpoint: () =>
       client.exclusively(async () => ({ settings: client.settings, state: await database.checkpoint() })),
-    restore: ({ state, settings }) =>
-      client.exclusively(async () => {
+    restore({ state, settings }): Promise<void> {
+      const drained = client.drain();
+      return client.exclusively(async () => {
         try {
+          await drained;
           await database.restore(state);
         } finally {
           await client.restoreSettings(settings);
         }
-      }),
+      });
+    },
   };
 }

@@ -28,7 +28,10 @@ const buildersByFile: Map<string, number> = new Map();
 function nameByOrigin(): string {
   const files = (new Error().stack ?? '').split('\n').flatMap((line) => /([^\s(]+):\d+:\d+\)?$/.exec(line)?.[1] ?? []);
   const ownFolder = files[0]?.replace(/[^\\/]+[\\/][^\\/]+$/, '') ?? '';
-  const file = files.find((name) => !name.startsWith(ownFolder))?.replace('file://', '') ?? '';
+  // Up to the module loader, so that a helper which defines builders for several files does not blur them.
+  const callers = files.filter((name) => !name.startsWith(ownFolder));
+  const end = callers.findIndex((name) => /^node:|jest-(runtime|circus)/.test(name));
+  const file = [...new Set(callers.slice(0, end < 0 ? undefined : end))].join().replaceAll('file://', '');
   buildersByFile.set(file, (buildersByFile.get(file) ?? 0) + 1);
   return `builder ${file} ${buildersByFile.get(file)}`;
 }
@@ -68,6 +71,8 @@ export function defineBuilder<T extends object, TraitName extends string = strin
           items.push(
             unshare(
               build(typeof overrides === 'function' ? (overrides as (at: number) => Overrides<T>)(index) : overrides),
+              [],
+              true,
             ),
           );
         }

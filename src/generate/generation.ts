@@ -1,5 +1,6 @@
 import type { Faker, Randomizer } from '@faker-js/faker';
 import { seedbedError } from '../support/errors';
+import { andThen, type MaybePromise } from '../support/maybe-async';
 import { Stream } from './stream';
 import { Tally } from './tally';
 
@@ -11,6 +12,7 @@ export interface GenerationHost {
   /** Whose values are being made now: the running test, or else the current scope. */
   owner(): { readonly titles: readonly string[] };
   createFaker(randomizer: Randomizer): Faker;
+  onFaker?(faker: Faker): void;
 }
 
 /** The source of every generated value. Under Jest there is one for each test file. */
@@ -44,6 +46,7 @@ export class Generation {
     this.ownFaker = this.host.createFaker({ next: () => this.stream.next(), seed: (seed) => isMade && reseed(seed) });
     this.ownFaker.setDefaultRefDate(REFERENCE_DATE);
     isMade = true;
+    this.host.onFaker?.(this.ownFaker);
     return this.ownFaker;
   }
 
@@ -68,13 +71,14 @@ export class Generation {
 
   unique<T>(key: string, make: () => T): T {
     if (typeof make !== 'function') throw seedbedError('unique takes a key, and then a function that makes a value.');
-    for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const value = make();
-      if (this.tally.claim(identityOf([key, value]))) return value;
-    }
-    throw seedbedError(
-      `unique("${key}") found no new value in ${MOST_TRIES} tries. Let its function give more different values.`,
-    );
+    const attempt = (tries: number): MaybePromise<unknown> => {
+      if (tries < MOST_TRIES)
+        return andThen(make(), (value) => (this.tally.claim(identityOf([key, value])) ? value : attempt(tries + 1)));
+      throw seedbedError(
+        `unique("${key}") found no new value in ${MOST_TRIES} tries. Let its function give more different values.`,
+      );
+    };
+    return attempt(0) as T;
   }
 }
 

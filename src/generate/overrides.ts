@@ -9,14 +9,20 @@ export type Overrides<T> = T extends
     ? { [Key in keyof T]?: Overrides<T[Key]> }
     : T;
 
-/** Copies plain objects, lists, dates, maps and sets. Instances of other classes are shared, as their owners expect. */
-export function unshare<T>(value: T, outer: unknown[] = []): T {
+/** Copies plain objects, lists, dates, maps and sets. Instances of other classes are shared, unless it is one just made. */
+export function unshare<T>(value: T, outer: unknown[] = [], ownsInstance: boolean = false): T {
   if (typeof value !== 'object' || value === null) return value;
   const isList = Array.isArray(value);
   if (!isList && !isPlainObject(value)) {
     const tag = tagOf(value);
     if (tag === 'Date') return new (value.constructor as DateConstructor)(+value) as T;
-    return tag === 'Map' || tag === 'Set' ? new (value.constructor as new (from: T) => T)(value) : value;
+    if (tag === 'Map' || tag === 'Set')
+      return new (value.constructor as new (from: unknown) => T)(
+        unshare([...(value as unknown as Set<unknown>)], outer),
+      );
+    if (ownsInstance)
+      for (const [key, inner] of Object.entries(value)) Reflect.set(value, key, unshare(inner, [value, value]));
+    return value;
   }
   // `outer` holds each enclosing value and then its copy, so that a cycle closes on the copy.
   const seen = outer.indexOf(value);
@@ -29,7 +35,7 @@ export function unshare<T>(value: T, outer: unknown[] = []): T {
   return copy as T;
 }
 
-/** Plain objects merge, and all else replaces. Neither argument is changed. */
+/** Plain objects merge, and all else replaces. */
 export function merge<T>(base: T, overrides: unknown): T {
   if (
     typeof base !== 'object' ||
@@ -40,11 +46,8 @@ export function merge<T>(base: T, overrides: unknown): T {
   ) {
     return overrides as T;
   }
-  const merged = (
-    isPlainObject(base)
-      ? { ...base }
-      : Object.assign(Object.create(Object.getPrototypeOf(base) as object) as object, base)
-  ) as Record<string, unknown>;
+  // A copy of an instance would lack its private fields, and the defaults have only just made this one.
+  const merged = (isPlainObject(base) ? { ...base } : base) as Record<string, unknown>;
   for (const key in overrides) {
     const value = overrides[key];
     if (key === '__proto__') setOwn(merged, key, value);

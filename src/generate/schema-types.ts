@@ -42,7 +42,12 @@ type Sometimes<F, Key extends string, Extra> = F extends { [K in Key]: infer Fla
   : never;
 
 type IsOptions<F> = keyof F extends keyof FieldOptions
-  ? F extends { value: FieldType } | { length: string } | { choices: readonly [FieldType] }
+  ? F extends
+      | { value: FieldType }
+      | { length: string }
+      | { min: FieldType }
+      | { max: FieldType }
+      | { choices: readonly [FieldType] }
     ? false
     : F extends { type: object }
       ? keyof F extends 'type'
@@ -51,10 +56,12 @@ type IsOptions<F> = keyof F extends keyof FieldOptions
       : true
   : false;
 
+type Widened<T> = T extends boolean ? boolean : T;
+
 type ValueOfOptions<F> = F extends { choices: readonly (infer Choice)[] }
   ? Choice
   : F extends { value: infer Value }
-    ? Value
+    ? Widened<Value>
     : F extends { type: infer Type }
       ? ValueOf<Type>
       : Loose;
@@ -77,6 +84,14 @@ type ValueOf<F> = F extends FieldType
 export type Generated<S> = { -readonly [Name in keyof S]: ValueOf<S[Name]> } & {};
 
 /** Makes a misspelt type name in an inline schema fail to compile. */
-export type Checked<S> = {
-  [Name in keyof S]: S[Name] extends string ? (string extends S[Name] ? string : FieldType) : unknown;
-};
+export type Checked<S> = S extends string
+  ? string extends S
+    ? string
+    : FieldType
+  : S extends (...args: never[]) => unknown
+    ? unknown
+    : S extends readonly (infer Item)[]
+      ? readonly Checked<Item>[]
+      : S extends object
+        ? { [Name in keyof S]: Name extends Exclude<keyof FieldOptions, 'type'> ? unknown : Checked<S[Name]> }
+        : unknown;

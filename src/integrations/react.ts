@@ -11,13 +11,18 @@ interface Steps {
 }
 
 type Step = Exclude<keyof Steps, 'data'>;
+/** A function prop keeps its own type, so that a mock can be asked about its calls. */
+type Mocks<Given> = {
+  [Name in keyof Given as Given[Name] extends (...args: never[]) => unknown ? Name : never]: Given[Name];
+};
+
 type Over<Below, Above> = Omit<Below, keyof Above> & Above;
 
 /** Makes fresh data and renders. The data and props are in the result by name, and also as `data` and `props`. */
-export type RenderIt<Data, Props, Result> = (overrides?: {
+export type RenderIt<Data, Props, Result, Own = {}> = (overrides?: {
   data?: Partial<Data>;
   props?: Partial<Props>;
-}) => Over<Over<Over<{ data: Data; props: Props }, Props>, Data>, Result>;
+}) => Over<Over<Over<{ data: Data; props: Props & Own }, Props & Own>, Data>, Result>;
 
 /** `Given` is what `setProps` returns, `Taken` is what the component takes, and `Missing` the steps still to come. */
 export interface Renderer<Data = {}, Given = unknown, Taken = unknown, Result = unknown, Missing extends Step = Step> {
@@ -25,8 +30,9 @@ export interface Renderer<Data = {}, Given = unknown, Taken = unknown, Result = 
     name: Name,
     make: (dataSoFar: Data) => Value,
   ): Renderer<Over<Data, { [Key in Name]: Value }>, Given, Taken, Result, Missing>;
-  setProps<Props extends Taken & object>(
-    make: (data: Data) => Props,
+  /** `Text` only keeps `'a'` from widening to `string` before the component is known. */
+  setProps<Props extends Taken & object, Text extends string>(
+    make: (data: Data) => Props & (object | Record<string, Text>),
   ): Renderer<Data, Props, Taken, Result, Exclude<Missing, 'setProps'>>;
   setComponent<Props>(
     component: ComponentType<Props> &
@@ -37,7 +43,7 @@ export interface Renderer<Data = {}, Given = unknown, Taken = unknown, Result = 
   ): Renderer<Data, Given, Taken, Rendered, Exclude<Missing, 'setRenderFunction'>>;
   build(
     this: [Missing] extends [never] ? unknown : `call ${Missing} before build`,
-  ): RenderIt<Data, Over<Given, Taken>, Result>;
+  ): RenderIt<Data, Over<Given, Taken>, Result, Mocks<Given>>;
 }
 
 function build(steps: Steps): RenderIt<Loose, Loose, Loose> {

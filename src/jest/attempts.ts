@@ -7,6 +7,8 @@ export interface Attempt {
   readonly test: Circus.TestEntry;
   readonly titles: readonly string[];
   readonly began: number;
+  /** A `beforeAll` or a seed had failed it already. */
+  readonly failedInSetUp: boolean;
 }
 
 /** Knows which test the calling code belongs to, also among concurrent ones. */
@@ -37,7 +39,7 @@ export class Attempts {
   }
 
   begin(test: Circus.TestEntry): Attempt {
-    const attempt = { test, titles: titlesOf(test), began: performance.now() };
+    const attempt = { test, titles: titlesOf(test), began: performance.now(), failedInSetUp: test.errors.length > 0 };
     this.running.set(test, attempt);
     if (!test.concurrent) return (this.sequential = attempt);
     const body = this.bodies.get(test) ?? test.fn;

@@ -1,13 +1,13 @@
 import { memoryChanges } from '../data-store/changes';
+import type { Scope } from '../scope/scope-stack';
 import type { Store } from '../scope/store';
 import type { Changes } from '../support/changes';
 import type { Session } from './session';
 
 type Reporting = Store & { changesSince?(checkpoint: unknown): Changes };
 
-/** What has changed in `dataStore` and the mock databases since the current scope began. */
-export function dataChanges({ scopes, memory }: Session): Changes {
-  const { start } = scopes.current;
+/** What has changed in `dataStore` and the mock databases since a scope began. */
+export function dataChanges({ scopes, memory }: Session, { start }: Scope = scopes.current): Changes {
   const snapshot = start.of(memory);
   const fromMocks = start.entries().map(([store, checkpoint]) => (store as Reporting).changesSince?.(checkpoint));
   const all: Changes = Object.create(null) as Changes;

@@ -23,6 +23,18 @@ export class DatabaseLink {
       Object.defineProperty(this.facade, part, { get: realm.expose(() => this.details[part]) });
   }
 
+  /** The global, for a seed. One that has failed or timed out may still be running, and must write no more. */
+  until(hasFailed: () => boolean): Database {
+    const guard =
+      (name: keyof Methods) =>
+      (...args: never[]): unknown =>
+        hasFailed() ? new Promise(() => undefined) : Reflect.apply(this.facade[name], undefined, args);
+    return Object.assign(
+      Object.create(this.facade) as Database,
+      Object.fromEntries(METHODS.map((name) => [name, guard(name)])),
+    );
+  }
+
   private get details(): ConnectionDetails {
     return this.require().client.details;
   }

@@ -7,6 +7,7 @@ import { databaseStore } from '../database/store';
 import type { ConnectionDetails, DatabaseConfig } from '../database/types';
 import { databaseVariables, type DatabaseVariables } from '../database/variables';
 import type { TallyData } from '../generate/tally';
+import type { Scope } from '../scope/scope-stack';
 import { OWN_STORE } from '../scope/store';
 import type { Changes } from '../support/changes';
 import type { Session } from './session';
@@ -55,10 +56,10 @@ export class FileDatabase {
     await copy?.database.close();
   }
 
-  /** What has changed since the current scope began. */
-  async changes(limit?: number): Promise<Changes> {
+  /** What has changed since a scope began. */
+  async changes({ start }: Scope = this.session.scopes.current, limit?: number): Promise<Changes> {
     const { database, client } = this.copy ?? {};
-    const checkpoint = this.store && (await this.session.scopes.current.start.of(this.store));
+    const checkpoint = this.store && (await start.of(this.store));
     return checkpoint && database && client
       ? client.exclusively(() => database.changesSince(checkpoint.state, limit))
       : {};

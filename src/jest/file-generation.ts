@@ -44,6 +44,11 @@ export class FileGeneration extends Generation {
     super(`${runSeed(config)} ${relative(config.rootDir, session.testPath).replaceAll('\\', '/')}`, {
       owner: () => session.attempts.current ?? session.scopes.current,
       createFaker: (randomizer) => createFaker(config.locale ?? 'en', randomizer, session.realm),
+      onFaker: (faker) =>
+        void session.scopes.register(
+          { checkpoint: () => +faker.defaultRefDate(), restore: (time: number) => faker.setDefaultRefDate(time) },
+          OWN_STORE,
+        ),
     });
     void session.scopes.register(this.tally, OWN_STORE);
   }

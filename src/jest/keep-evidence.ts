@@ -10,11 +10,14 @@ import { toJson } from '../artifacts/to-json';
 import { describeSeed, UNNAMED } from '../seeds/seed';
 import { messageOf, stackOf } from '../support/errors';
 import { hashOf } from '../support/hash';
+import type { Scope } from '../scope/scope-stack';
+import type { Attempt } from './attempts';
+import { annotateFailure } from './circus';
 import { dataChanges } from './data-changes';
 import { runSeed } from './run';
 import type { Session } from './session';
 
-export interface Outcome {
+interface Outcome {
   owner: { readonly titles: readonly string[] };
   errors: unknown[];
   attempt: number;
@@ -22,6 +25,8 @@ export interface Outcome {
   concurrent: boolean;
   /** It failed only when it was being reset, so its changes are gone. */
   isReset?: boolean;
+  /** The scope whose changes count. */
+  since: Scope;
 }
 
 const MOST_IMAGES_READ = 10_000;
@@ -33,12 +38,12 @@ function describeError(entry: unknown): string {
   return text.replace(/\n\s+at .*(node_modules|node:|\(<anonymous>\)).*/g, '');
 }
 
-async function readChanges(session: Session, redactor: Redactor): Promise<StoredChanges[]> {
+async function readChanges(session: Session, since: Scope, redactor: Redactor): Promise<StoredChanges[]> {
   // A transaction that the test left open may be in the way. The failure is reported all the same.
-  const inDatabase = await session.fileDatabase?.changes(MOST_IMAGES_READ).catch(() => undefined);
+  const inDatabase = await session.fileDatabase?.changes(since, MOST_IMAGES_READ).catch(() => undefined);
   return [
     ...storedChanges('database', inDatabase ?? {}, redactor),
-    ...storedChanges('memory', dataChanges(session), redactor),
+    ...storedChanges('memory', dataChanges(session, since), redactor),
   ];
 }
 
@@ -132,7 +137,7 @@ function printHeldLogs({ caseFiles, scopes, global }: Session, { owner }: Outcom
 }
 
 /** Writes a test's evidence, if it is wanted, and returns the lines to add to its failure. It never throws. */
-export async function keepEvidence(session: Session, outcome: Outcome): Promise<string> {
+async function keepEvidence(session: Session, outcome: Outcome): Promise<string> {
   const { seeding, generation, scopes, project, caseFiles } = session;
   const { redactor } = caseFiles;
   const { outcomes } = seeding.runner;
@@ -145,7 +150,7 @@ export async function keepEvidence(session: Session, outcome: Outcome): Promise<
   if (applied.length > 0) lines.push(`Seeds: ${[...new Set(applied)].join(', ')}`);
   if (outcome.errors.length > 0) printHeldLogs(session, outcome, redactor);
   try {
-    const changes = outcome.isReset ? [] : await readChanges(session, redactor);
+    const changes = outcome.isReset ? [] : await readChanges(session, outcome.since, redactor);
     if (changes.length > 0) lines.push(`Changed: ${summarize(changes)}`);
     if (project.config.artifacts?.keep !== 'none')
       lines.push(`Evidence: ${relative(process.cwd(), await write(session, outcome, changes, redactor))}`);
@@ -158,4 +163,32 @@ export async function keepEvidence(session: Session, outcome: Outcome): Promise<
     lines.push(`To generate the same values again, run with SEEDBED_SEED=${runSeed(project.config)}`);
   }
   return redactor.text(lines.join('\n'));
+}
+
+export async function explainTest(session: Session, attempt: Attempt, isReset: boolean): Promise<void> {
+  const { test, began, failedInSetUp } = attempt;
+  const { open, current } = session.scopes;
+  const note = await keepEvidence(session, {
+    owner: attempt,
+    errors: test.errors,
+    attempt: test.invocations,
+    concurrent: test.concurrent,
+    durationMs: Math.round(performance.now() - began),
+    isReset,
+    since: (failedInSetUp && open.at(-2)) || current,
+  });
+  if (note && test.errors.length > 0) annotateFailure(test, note);
+}
+
+/** A failure in any other hook is that of a test, and is kept with it. */
+export async function explainAfterAll(session: Session, error: unknown): Promise<void> {
+  const since = session.scopes.current;
+  await keepEvidence(session, {
+    owner: { titles: [...since.titles, 'afterAll'] },
+    errors: [error],
+    attempt: 1,
+    concurrent: false,
+    durationMs: 0,
+    since,
+  });
 }

@@ -2,15 +2,17 @@ import type { Circus } from '@jest/types';
 import type { Declared } from '../seeds/seeding';
 import { seedbedError } from '../support/errors';
 import { andThen, isThenable, orElse, type MaybePromise } from '../support/maybe-async';
-import type { Attempt } from './attempts';
 import type * as Evidence from './keep-evidence';
 import { installMatchers } from './matchers/install';
-import { annotateFailure, removeHooks, testsIn, titlesOf, willRun } from './circus';
+import { removeHooks, testsIn, titlesOf, willRun } from './circus';
 import { EarlyConcurrency } from './early-concurrency';
 import { rememberRealTimers, type WithRealTimers } from './real-timers';
 import type { Session } from './session';
 
 const RETRY_TIMES: symbol = Symbol.for('RETRY_TIMES');
+
+/** Loaded at the first failure. */
+const evidence = (): typeof Evidence => require('./keep-evidence') as typeof Evidence;
 
 /** Turns jest-circus events into scopes. It never throws, since Jest would then lose the file's results. */
 export class Lifecycle {
@@ -20,6 +22,7 @@ export class Lifecycle {
   private readonly withRealTimers: WithRealTimers;
   /** Holds the scope open between the tests of one concurrent group. */
   private groupIsOpen: boolean = false;
+  private setUpHooksRun: number = 0;
   private hasWarnedOfOverride: boolean = false;
   /** Concurrent tests raise events at the same time, but scopes must open and close one at a time. */
   private turn: Promise<void> | undefined;
@@ -35,7 +38,7 @@ export class Lifecycle {
         this.session.defaultTimeoutMs = state.testTimeout;
         return installMatchers(event.runtimeGlobals.expect as never, this.session);
       case 'hook_failure':
-        return event.hook.type === 'afterAll' ? this.explainAfterAll(event.error) : undefined;
+        return event.hook.type === 'afterAll' ? evidence().explainAfterAll(this.session, event.error) : undefined;
       case 'start_describe_definition':
         return seeding.beginDescribeBody();
       case 'finish_describe_definition':
@@ -64,6 +67,14 @@ export class Lifecycle {
           () => this.startTest(event.test, state),
           (error) => event.test.errors.push(error),
         );
+      case 'hook_start':
+        if (event.hook.type === 'beforeEach') this.setUpHooksRun++;
+        return;
+      case 'test_fn_start':
+        // The first is Jest's own.
+        if (this.setUpHooksRun > 1) this.session.noteNewcomers();
+        this.setUpHooksRun = 0;
+        return;
       case 'test_done':
         return this.inTurn(
           () => this.endTest(event.test),
@@ -152,10 +163,13 @@ export class Lifecycle {
         () => this.leaveIfIdle(willRetry),
         (error) => {
           test.errors.push(error);
-          return failed ? undefined : this.explain(attempt, true);
+          return failed ? undefined : evidence().explainTest(this.session, attempt, true);
         },
       );
-    const explained = failed || project.config.artifacts?.keep === 'all' ? this.explain(attempt, false) : undefined;
+    const explained =
+      failed || project.config.artifacts?.keep === 'all'
+        ? evidence().explainTest(this.session, attempt, false)
+        : undefined;
     return andThen(andThen(explained, reset), () => {
       const caseFile = caseFiles.peek(attempt);
       if (caseFile) caseFiles.discard(caseFile);
@@ -174,30 +188,6 @@ export class Lifecycle {
       this.session.scopes.leave(evenIfKept),
       () => void (this.session.caseFiles.timing.resetMs += performance.now() - began),
     );
-  }
-
-  private async explain(attempt: Attempt, isReset: boolean): Promise<void> {
-    const { test, began } = attempt;
-    const durationMs = Math.round(performance.now() - began);
-    const note = await this.keep({
-      owner: attempt,
-      errors: test.errors,
-      attempt: test.invocations,
-      concurrent: test.concurrent,
-      durationMs,
-      isReset,
-    });
-    if (note && test.errors.length > 0) annotateFailure(test, note);
-  }
-
-  /** A failure in any other hook is that of a test, and is kept with it. */
-  private async explainAfterAll(error: unknown): Promise<void> {
-    const owner = { titles: [...this.session.scopes.current.titles, 'afterAll'] };
-    await this.keep({ owner, errors: [error], attempt: 1, concurrent: false, durationMs: 0 });
-  }
-
-  private keep(outcome: Evidence.Outcome): Promise<string> {
-    return (require('./keep-evidence') as typeof Evidence).keepEvidence(this.session, outcome);
   }
 }
 

@@ -57,7 +57,7 @@ export class Session {
     this.database = new DatabaseLink(this.realm);
     this.scopes.current.keepsChanges = config.isolation === 'suite';
     this.generation = new FileGeneration(this);
-    this.memory = new MemoryStore(this.realm);
+    this.memory = new MemoryStore(this.realm, (message) => this.warn(message));
     void this.scopes.register(this.memory, OWN_STORE);
     if (config.restoreEnv) void this.scopes.register(envStore(global.process), OWN_STORE);
     this.caseFiles = new CaseFiles(this);
@@ -74,7 +74,7 @@ export class Session {
       memory: this.memory,
       realm: this.realm,
       failOnError: config.onSeedError === 'fail',
-      createContext: (params) => this.createSeedContext(params),
+      createContext: (params, hasFailed) => this.createSeedContext(params, hasFailed),
       timeoutMs: () => (global[JEST_TIMEOUT] as number | undefined) ?? this.defaultTimeoutMs,
       logError: (message) => global.console.error(this.caseFiles.redactor.text(`jest-seedbed: ${message}`)),
       warn: (message) => this.warn(message),
@@ -88,6 +88,7 @@ export class Session {
       noteScenarioUse: () => this.generation.noteScenarioUse(),
       noteTime: (name, ms) =>
         void (this.caseFiles.timing.seedMs[name] = (this.caseFiles.timing.seedMs[name] ?? 0) + ms),
+      noteNewcomers: () => this.noteNewcomers(),
       inSetupFile: () => this.inSetupFile(),
     });
   }
@@ -107,15 +108,20 @@ export class Session {
     };
   }
 
+  noteNewcomers(): void {
+    const since = this.scopes.current.entry.of(this.memory);
+    if (since) this.memory.noteNewcomers(since);
+  }
+
   warn(message: string): void {
     this.global.console.warn(`jest-seedbed: ${message}`);
   }
 
-  createSeedContext(params: unknown): SeedContext {
+  createSeedContext(params: unknown, hasFailed: () => boolean = () => false): SeedContext {
     const { Object: SandboxObject } = this.realm.builtins;
     const context = Object.assign(new SandboxObject(), {
       artifactStore: this.artifacts,
-      database: this.database.facade,
+      database: this.database.until(hasFailed),
       faker: lazyFaker(() => this.generation),
       params: params ?? new SandboxObject(),
     });

@@ -45,12 +45,7 @@ function mapRows<T>(rows: ReturnType<typeof follow>, map: (row: StoredRow) => T)
 }
 
 /** A row with its relations written out. Where they would lead back the way they came, there is only the key. */
-export function toTree(
-  table: Table,
-  row: StoredRow,
-  trail: unknown[] = [],
-  budget = { rows: MOST_ROWS_PRINTED },
-): Values {
+function toTree(table: Table, row: StoredRow, trail: unknown[] = [], budget = { rows: MOST_ROWS_PRINTED }): Values {
   return withRelations(table, row, (holder, relation) => {
     const target = table.targetOf(relation);
     const isRepeated = relation.many && target !== table && trail.includes(relation);

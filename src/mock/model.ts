@@ -6,7 +6,7 @@ import { operationError, undoTo, type StoredRow, type Table, type Values } from 
 import type { Model, Query } from './types';
 import { RowWrite } from './write';
 
-export const TABLE: unique symbol = Symbol.for('jest-seedbed.table');
+const TABLE: unique symbol = Symbol.for('jest-seedbed.table');
 
 function candidates(table: Table, where: Query['where']): StoredRow[] {
   const byKey = where?.[table.key] as { equals?: unknown; in?: unknown[] } | undefined;

@@ -9,7 +9,7 @@ const plain = (value: unknown): Loose =>
   typeof value === 'object' && tagOf(value) === 'Date' ? +(value as Date) : value;
 const within = (actual: Loose, range: unknown[]): boolean => actual >= plain(range[0]) && actual <= plain(range[1]);
 
-export const COMPARATORS: Record<string, (actual: Loose, expected: Loose) => boolean> = {
+const COMPARATORS: Record<string, (actual: Loose, expected: Loose) => boolean> = {
   equals: (actual, expected) => actual === plain(expected),
   notEquals: (actual, expected) => actual !== plain(expected),
   contains: (actual, expected) => actual.includes(expected),
@@ -32,7 +32,7 @@ function compare(actual: unknown, name: string, expected: unknown): boolean {
   return comparator(plain(actual), expected);
 }
 
-export function satisfies(actual: unknown, condition: unknown): boolean {
+function satisfies(actual: unknown, condition: unknown): boolean {
   if (condition === undefined) return true;
   if (condition === null) return actual === null || actual === undefined;
   if (!isPlainObject(condition))

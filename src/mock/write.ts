@@ -40,12 +40,10 @@ export class RowWrite {
     };
     for (const field of fields) {
       const given = valueFor(field.name);
+      // What a function returns is the whole next value.
+      const base = typeof data[field.name] === 'function' && field.kind === 'value' ? undefined : stored?.[field.name];
       if (given !== undefined || !stored)
-        setOwn(
-          values,
-          field.name,
-          this.fieldOf(field, given, stored?.[field.name], (previous as Values | undefined)?.[field.name]),
-        );
+        setOwn(values, field.name, this.fieldOf(field, given, base, (previous as Values | undefined)?.[field.name]));
     }
     for (const name of Object.keys(data)) {
       if (data[name] !== undefined && !fields.some((field) => field.name === name))
@@ -63,7 +61,7 @@ export class RowWrite {
         given === undefined
           ? field.make()
           : isPlainObject(given) && isPlainObject(stored)
-            ? { ...stored, ...given }
+            ? this.objectOf([], given, stored, previous)
             : given,
       );
     }

@@ -29,9 +29,8 @@ export class Checkpoints {
     return [...this.taken].map(([{ store }, checkpoint]) => [store, checkpoint]);
   }
 
-  emptied(): this {
+  clear(): void {
     this.taken.clear();
-    return this;
   }
 
   of<Checkpoint>(store: Store<Checkpoint>): Checkpoint | undefined {

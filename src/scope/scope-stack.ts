@@ -10,6 +10,8 @@ export interface Scope {
   readonly entry: Checkpoints;
   /** Where a reset goes back to: the entry, or just after the scope's own seeds. */
   start: Checkpoints;
+  /** The moment at which its first test began. */
+  firstTest?: Checkpoints;
   /** Scopes inside this one leave their changes behind. */
   keepsChanges: boolean;
 }
@@ -43,7 +45,10 @@ export class ScopeStack {
     if (this.stores.some((known) => known.store === store)) return;
     const entry = { store, ...traits };
     this.stores.push(entry);
-    const open = new Set([...this.scopes.flatMap((scope) => [scope.entry, scope.start]), ...this.attempts]);
+    const open = new Set([
+      ...this.scopes.flatMap((scope) => [scope.entry, scope.start, scope.firstTest ?? []].flat()),
+      ...this.attempts,
+    ]);
     if (traits.endsWithFile) open.delete(this.file.entry);
     return together([...open].map((checkpoints) => (): unknown => checkpoints.take([entry])));
   }
@@ -51,6 +56,7 @@ export class ScopeStack {
   enter(kind: 'describe' | 'test', titles: readonly string[]): MaybePromise<void> {
     const entry = (kind === 'test' ? this.justRestored : undefined) ?? new Checkpoints();
     this.justRestored = undefined;
+    if (kind === 'test' && this.keepsChanges) this.current.firstTest ??= entry;
     this.scopes.push(newScope(kind, titles, entry));
     return entry.take(this.stores);
   }
@@ -71,14 +77,16 @@ export class ScopeStack {
     return this.current.start.take(this.stores);
   }
 
-  /** Goes back to where the current scope began. Tests that build on each other count as one scope. */
+  /** Goes back to where the current scope began. Sibling tests that build on each other count as one scope. */
   reset(): MaybePromise<void> {
-    const target = this.scopes.find((scope) => scope.keepsChanges) ?? this.current;
-    const inner = this.scopes.slice(this.scopes.indexOf(target) + 1);
-    return andThen(target.start.restore(), () => {
-      // The inner scopes' checkpoints describe a future that has just been undone.
-      for (const scope of inner) scope.start = scope.entry.emptied();
-      return together([target, ...inner].map((scope) => (): unknown => scope.start.take(this.stores)));
+    const scope = this.current;
+    const parent = scope.kind === 'test' && this.keepsChanges ? this.scopes.at(-2) : undefined;
+    const target = parent?.firstTest ?? scope.start;
+    scope.firstTest = undefined;
+    return andThen(target.restore(), () => {
+      // A later checkpoint describes a future that has just been undone.
+      if (target !== scope.start) scope.start.clear();
+      return together([...new Set([target, scope.start])].map((moment) => (): unknown => moment.take(this.stores)));
     });
   }
 

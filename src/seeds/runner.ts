@@ -10,7 +10,8 @@ import type { SeedContext, SeedFunction } from './types';
 export interface SeedHost {
   scopes: ScopeStack;
   failOnError: boolean;
-  createContext(params: unknown): SeedContext;
+  createContext(params: unknown, hasFailed: () => boolean): SeedContext;
+  noteNewcomers(): void;
   applyData(data: Record<string, unknown>): void;
   clearData(): void;
   timeoutMs(): number;
@@ -97,11 +98,31 @@ export class SeedRunner implements Store<readonly SeedOutcome[]> {
   }
 
   private execute(seed: NamedSeed, params: unknown): unknown {
-    if (seed.data) this.host.applyData(seed.data);
-    if (!seed.run) return undefined;
-    return andThen(this.withTimeout(this.call(seed.run, this.host.createContext(params))), (result) => {
+    const { host } = this;
+    const { run } = seed;
+    if (seed.data) {
+      host.noteNewcomers();
+      host.applyData(seed.data);
+    }
+    if (!run) return undefined;
+    let hasFailed = false;
+    const outcome = orElse(
+      () =>
+        this.withTimeout(
+          this.call(
+            run,
+            host.createContext(params, () => hasFailed),
+          ),
+        ),
+      (error) => {
+        hasFailed = true;
+        throw error;
+      },
+    );
+    return andThen(outcome, (result) => {
+      host.noteNewcomers();
       const data = seed.name === UNNAMED && Array.isArray(result) ? undefined : dataOf(result, seed.name);
-      if (data) this.host.applyData(data);
+      if (data) host.applyData(data);
     });
   }
 

@@ -12,6 +12,12 @@ function shorten(text: string): string {
     : `${Buffer.from(text.slice(0, MOST_CHARACTERS)).toString()}... (${text.length} characters)`;
 }
 
+/** Logging an object does not run its getters, so capturing it must not either. */
+export function peek(holder: object, key: string): unknown {
+  const property = Object.getOwnPropertyDescriptor(holder, key);
+  return property?.get ? '[Getter]' : property?.value;
+}
+
 /** A copy, since the application may change the object afterwards, and a small one. */
 function snapshot(value: unknown, budget: { values: number }, outer: unknown[]): unknown {
   budget.values -= typeof value === 'string' ? Math.ceil(Math.min(value.length, MOST_CHARACTERS) / 100) : 1;
@@ -22,7 +28,7 @@ function snapshot(value: unknown, budget: { values: number }, outer: unknown[]):
   const entries: [string, unknown][] = [];
   for (const key in value) {
     const isFull = budget.values <= 0;
-    entries.push([key, isFull ? '[Too much to keep]' : snapshot(Reflect.get(value, key), budget, [...outer, value])]);
+    entries.push([key, isFull ? '[Too much to keep]' : snapshot(peek(value, key), budget, [...outer, value])]);
     if (isFull) break;
   }
   return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);

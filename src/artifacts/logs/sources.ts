@@ -3,7 +3,7 @@ import { StringDecoder } from 'node:string_decoder';
 import { format, types } from 'node:util';
 import type { Loose } from '../../support/loose';
 import { isPlainObject } from '../../support/objects';
-import type { LogBook } from './log-book';
+import { peek, type LogBook } from './log-book';
 import { LEVELS, type LogLevel, type TestLogger } from './types';
 
 /** The levels of the console, winston and syslog that we have other names for. */
@@ -27,10 +27,8 @@ function levelOf(given: unknown): LogLevel {
 }
 
 export function contextIn(args: unknown[]): object {
-  return Object.assign(
-    {},
-    ...args.map((arg) => (types.isNativeError(arg) ? { err: arg } : isPlainObject(arg) ? arg : undefined)),
-  ) as object;
+  const parts = args.map((arg) => (types.isNativeError(arg) ? { err: arg } : isPlainObject(arg) ? arg : {}));
+  return Object.fromEntries(parts.flatMap((part) => Object.keys(part).map((key) => [key, peek(part, key)])));
 }
 
 export function createLogger(book: () => LogBook, bound: object = {}): TestLogger {
@@ -71,12 +69,23 @@ function addLine(book: LogBook, line: string): void {
 export function createLogStream(book: () => LogBook): Writable {
   const decoder = new StringDecoder();
   let rest = '';
-  return new Writable({
+  const stream = new Writable({
     write(chunk: Buffer, _, done): void {
       const lines = (rest + decoder.write(chunk)).split(/\r?\n/);
       rest = (lines.pop() as string).slice(0, 2 ** 20);
       for (const line of lines) if (line.trim()) addLine(book(), line);
       done();
+    },
+  });
+  // A logger may close its destination when one test shuts the application down, but later tests still need it.
+  return Object.assign(stream, {
+    destroy: () => stream,
+    end(...args: unknown[]): Writable {
+      for (const arg of args)
+        if (typeof arg === 'function') process.nextTick(arg);
+        else if (arg === args[0] && arg) stream.write(arg);
+      process.nextTick(() => stream.emit('finish'));
+      return stream;
     },
   });
 }

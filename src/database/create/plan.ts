@@ -81,6 +81,13 @@ export class Plan {
       Object.entries(given).every(([name, value]) => shared.values[name] === value) &&
       // Two references to one table, as from a follower to a followed user, are rarely meant to be the same row.
       !child.parents.some(({ row }) => row === shared) &&
+      !table.foreignKeys.some(
+        (other) =>
+          other !== key &&
+          other.target === key.target &&
+          other.columns.join() !== key.columns.join() &&
+          other.columns.every((name) => name in values),
+      ) &&
       !served.has(shared);
     const closesCycle = key.target === table.id || depth > this.tables.length;
     const parent = fits

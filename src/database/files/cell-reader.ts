@@ -1,4 +1,5 @@
 import { ExactNumber } from '../../seeds/formats/exact-number';
+import { parseJson } from '../../seeds/formats/json';
 import type { Column } from '../schema';
 import { JsonText } from '../values';
 import { orderShownBy, readDate, readSerialDate, readTime, type DateOrder } from './dates';
@@ -28,6 +29,7 @@ export class CellReader {
     const { kind } = column;
     if (value instanceof ExactNumber) {
       if (kind === 'json') return value;
+      if (value.meaning !== undefined && kind !== 'text') return value.meaning;
       return kind === 'integer' ? value.text.replace(/\.0*$/, '') : value.text;
     }
     if (typeof value !== 'string' || kind === 'text') return value;
@@ -50,7 +52,9 @@ export class CellReader {
       case 'time':
         return readTime(text);
       case 'array':
-        return text.startsWith('[') && !text.includes(']=') ? (JSON.parse(text) as unknown) : text;
+        return text.startsWith('[') && !text.includes(']=')
+          ? parseJson({ path: '', file: 'the list' }, text, 1).value
+          : text;
       default:
         return text;
     }
@@ -88,12 +92,12 @@ export class CellReader {
         scope ? other === scope : other.kind === 'decimal' || other.kind === 'integer';
       if (!this.marks.has(scope)) this.marks.set(scope, this.shownIn(isWanted, markShownBy));
       const [mark, rival] = this.marks.get(scope) as Set<DecimalMark>;
-      if (mark && !rival) return mark;
+      // Another column cannot prove that 48.137 is no latitude, so it only counts for reading a mark as decimal.
+      if (mark && !rival && (scope || mark === used || column.kind === 'integer')) return mark;
     }
     const { delimiter } = this.context;
-    if (column.kind === 'integer' && (used === ',' || delimiter === ';' || !text.endsWith('000')))
-      return used === ',' ? '.' : ',';
-    if ((used === ',') === (delimiter === ';')) return used;
+    if (column.kind === 'integer' && (used === ',' || delimiter === ';')) return used === ',' ? '.' : ',';
+    if ((used === ',') === (delimiter === ';') && this.marks.get(undefined)?.size === 0) return used;
     throw new Error(
       `in "${text}", "${used}" could mark decimals or thousands. Leave out thousands separators, or add a fourth decimal.`,
     );

@@ -1,5 +1,6 @@
 import { Client } from 'pg';
 import { parse } from 'pg-connection-string';
+import { maskRowDetail } from '../../support/secrets';
 import { messageOf, seedbedError } from '../../support/errors';
 import type { ConnectionDetails } from '../types';
 import { hidePassword } from '../variables';
@@ -66,5 +67,5 @@ export async function withClient<T>(
 
 export function serverMessage(error: unknown): string {
   const { detail, hint } = error as { detail?: string; hint?: string };
-  return [messageOf(error), detail, hint].filter(Boolean).join('. ').replaceAll('.. ', '. ');
+  return [messageOf(error), detail && maskRowDetail(detail), hint].filter(Boolean).join('. ').replaceAll('.. ', '. ');
 }

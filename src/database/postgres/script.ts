@@ -15,6 +15,12 @@ const ABOUT_ROLES =
   /^(GRANT|REVOKE|ALTER DEFAULT PRIVILEGES|SET (SESSION AUTHORIZATION|ROLE))\b|\sOWNER\s+TO\s+("[^"]*"|\S+)$/i;
 const ALTER_DATABASE_SET = /^ALTER\s+DATABASE\s+("([^"]|"")*"|\S+)(?=\s+(SET\s+(?!TABLESPACE\b)|RESET\s))/i;
 
+function missingRoleIn({ routine, message }: DatabaseError): string | undefined {
+  const isMissing =
+    routine === 'get_role_oid' || routine === 'get_rolespec_oid' || /^role .* does not exist/.test(message);
+  return isMissing ? (/"(.*)"/.exec(message)?.[1] ?? message) : undefined;
+}
+
 /** Runs a SQL file in one transaction, as migration tools do, and steps out of it for statements that need that. */
 export class ScriptRun {
   private inOurTransaction: boolean = false;
@@ -47,7 +53,7 @@ export class ScriptRun {
     }
     if (this.missingRoles.size > 0) {
       this.script.notify(
-        `${this.script.file}: skipped owners and grants for roles that do not exist: ${[...this.missingRoles].join(', ')}.`,
+        `${this.script.file}: skipped owners, grants and policies for roles that do not exist: ${[...this.missingRoles].join(', ')}.`,
       );
     }
   }
@@ -108,7 +114,7 @@ export class ScriptRun {
     if (
       this.inTheirTransaction &&
       !ABOUT_ROLES.test(statement.text) &&
-      !/^(CREATE (ROLE|USER)|DROP|ALTER|SET (?!TRANSACTION))/.test(words)
+      !/^(CREATE (ROLE|USER|POLICY)|DROP|ALTER|SET (?!TRANSACTION))/.test(words)
     ) {
       return void (await client.query(statement.text));
     }
@@ -120,17 +126,30 @@ export class ScriptRun {
     } catch (error) {
       await client.query('ROLLBACK TO _seedbed; RELEASE _seedbed');
       if (this.isHarmless(statement, error as DatabaseError)) return;
+      const missing = words.startsWith('CREATE POLICY') ? missingRoleIn(error as DatabaseError) : undefined;
+      if (missing) return this.createPolicyWithout(missing, statement);
       if (!this.inOurTransaction || !NEEDS_OWN_TRANSACTION.has(codeOf(error))) throw error;
       await this.commit();
       await client.query(statement.text);
     }
   }
 
-  private isHarmless({ words, text }: Statement, { code, routine, message }: DatabaseError): boolean {
-    const isMissingRole =
-      routine === 'get_role_oid' || routine === 'get_rolespec_oid' || /^role .* does not exist/.test(message);
-    if (isMissingRole && ABOUT_ROLES.test(text)) {
-      this.missingRoles.add(/"(.*)"/.exec(message)?.[1] ?? message);
+  /** A policy cannot apply to a role that does not exist, so leaving the role out changes nothing. */
+  private async createPolicyWithout(role: string, statement: Statement): Promise<void> {
+    const [, head, list = '', tail] =
+      /^(.*?\sTO\s+)(.*?)(\s+(?:USING|WITH\s+CHECK)\b.*|)$/is.exec(statement.text) ?? [];
+    const roles = list.split(/\s*,\s*/);
+    const others = roles.filter((name) => name !== escapeIdentifier(role) && name.toLowerCase() !== role);
+    if (others.length === roles.length) throw fileError(this.script, statement.line, `role "${role}" does not exist`);
+    this.missingRoles.add(role);
+    if (others.length > 0) await this.execute({ ...statement, text: `${head}${others.join(', ')}${tail}` });
+  }
+
+  private isHarmless({ words, text }: Statement, error: DatabaseError): boolean {
+    const { code } = error;
+    const missing = ABOUT_ROLES.test(text) ? missingRoleIn(error) : undefined;
+    if (missing) {
+      this.missingRoles.add(missing);
       return true;
     }
     // Roles belong to the server, so an earlier run may have made them.
@@ -139,6 +158,9 @@ export class ScriptRun {
     // Settings of another version, the schema that every database has, and what `pg_dump --clean` drops first.
     if (words.startsWith('SET ')) return code === '42704';
     if (words === 'CREATE SCHEMA PUBLIC') return code === '42P06';
-    return /^(DROP |ALTER .* DROP )/.test(words) && ['42P01', '42704', '42883', '3F000'].includes(code ?? '');
+    return (
+      /^(DROP |ALTER .* DROP |SELECT PG_CATALOG \. LO_UNLINK)/.test(words) &&
+      ['42P01', '42704', '42883', '3F000'].includes(code ?? '')
+    );
   }
 }

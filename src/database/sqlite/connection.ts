@@ -1,5 +1,5 @@
 import { readSql } from '../../seeds/formats/sql';
-import { SqlSplitter } from '../../seeds/formats/sql-splitter';
+import { splitSql } from '../../seeds/formats/sql-splitter';
 import { fileError } from '../../seeds/formats/text';
 import { messageOf, seedbedError } from '../../support/errors';
 import { isPlainObject } from '../../support/objects';
@@ -40,9 +40,11 @@ export class SqliteConnection implements Connection {
         sql,
         [params].flat().map((value) => toBound(value)),
       );
-    const splitter = new SqlSplitter({ path: '', file: 'database.query' }, 'sqlite');
-    const parts = [...splitter.push(`${sql}\n`), ...splitter.end()];
-    return parts.map((part) => ('text' in part ? execute(this.database, part.text) : [])).at(-1) ?? [];
+    return (
+      splitSql(sql, 'sqlite')
+        .map(({ text }) => execute(this.database, text))
+        .at(-1) ?? []
+    );
   }
 
   async tables(): Promise<Table[]> {

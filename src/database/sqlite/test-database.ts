@@ -104,7 +104,9 @@ export class SqliteTestDatabase implements TestDatabase {
     try {
       return work(this.live as Live);
     } catch (error) {
-      throw (this.failure = failedReset(`${messageOf(error)}. Is a transaction or an iterator still open?`));
+      throw (this.failure = failedReset(
+        `${messageOf(error)}. Is a transaction or an iterator still open, or locking_mode exclusive?`,
+      ));
     }
   }
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Row } from '../../database/engine';
 import { findColumn, findTable, lookUpTable, type Column, type Table } from '../../database/schema';
 import type { RowChanges } from '../../support/changes';
@@ -13,8 +14,20 @@ function tablesOf(call: Call): Promise<Table[]> {
   return call.session.database.require().client.use((connection) => connection.tables());
 }
 
-/** Drivers give large numbers as text, and SQLite gives booleans as 0 and 1. A test should not have to know. */
+/** Drivers give large numbers as text, and SQLite has no booleans, dates or JSON. A test should not have to know. */
 function asExpected(actual: unknown, expected: unknown, { kind }: Column): unknown {
+  if (kind === 'json' && typeof actual === 'string' && typeof expected === 'object') return JSON.parse(actual);
+  if (kind === 'date' || kind === 'timestamp') {
+    if (typeof actual === 'string' && types.isDate(expected))
+      return new Date(actual.replace(/(\d:\d\d(\.\d+)?)$/, '$1Z'));
+    // The driver reads a date, and a time with no zone, as local.
+    if (
+      types.isDate(actual) &&
+      typeof expected === 'string' &&
+      +new Date(expected.replace(/^[\d-]{10}$/, '$&T00:00')) === +actual
+    )
+      return expected;
+  }
   const isNumeric =
     (kind === 'integer' || kind === 'decimal') && typeof expected === 'number' && typeof actual === 'string';
   if (isNumeric && (kind === 'decimal' || Number.isSafeInteger(Number(actual)))) return Number(actual);

@@ -3,6 +3,7 @@ import { getResponse, http, HttpResponse, passthrough, type RequestHandler } fro
 import { setupServer } from 'msw/node';
 import type { Bridge } from '../../support/bridge';
 import { seedbedError } from '../../support/errors';
+import { CookieLog } from './cookies';
 import { applyRules, checkNumber, type Rule } from './rules';
 import type { ApiRequest, MockApi } from './types';
 
@@ -34,6 +35,9 @@ async function describeRequest(request: Request): Promise<ApiRequest> {
 export function createMockApi(bridge: Bridge): (...handlers: RequestHandler[]) => MockApi {
   let state: State = { isOn: false, handlers: [], rules: [] };
 
+  const cookies = new CookieLog();
+  bridge.helpers.registerStore?.(cookies as never);
+
   // Every request goes through this one handler, which is how it can be recorded and its response added to.
   const gate = http.all('*', async ({ request }) => {
     const requests = bridge.apiRequests();
@@ -53,18 +57,20 @@ export function createMockApi(bridge: Bridge): (...handlers: RequestHandler[]) =
     }
     if (response.type !== 'error')
       for (const [name, value] of Object.entries(extraHeaders)) response.headers.set(name, value);
+    cookies.note(response, request.url);
     record.status = response.status;
     return response;
   });
   const server = setupServer(gate);
-  const { use, resetHandlers } = { use: server.use.bind(server), resetHandlers: server.resetHandlers.bind(server) };
+  // The server becomes the object that users get, so its own methods are set aside first.
+  const { use, resetHandlers, listen, close } = server;
 
   const become = (next: State): void => {
-    if (next.isOn !== state.isOn) void (next.isOn ? server.listen({ onUnhandledRequest: 'error' }) : server.close());
+    if (next.isOn !== state.isOn) void (next.isOn ? listen.call(server, { onUnhandledRequest: 'error' }) : close.call(server));
     state = next;
-    resetHandlers();
+    resetHandlers.call(server);
     // WebSocket handlers have no `resolver`, and are the server's own business.
-    use(...next.handlers.filter((handler) => !('resolver' in handler)));
+    use.call(server, ...next.handlers.filter((handler) => !('resolver' in handler)));
   };
   const change = (next: () => Partial<State>): MockApi => {
     bridge.inScope(() => become({ ...state, isOn: true, ...next() }));
@@ -80,6 +86,8 @@ export function createMockApi(bridge: Bridge): (...handlers: RequestHandler[]) =
       use: (...handlers: RequestHandler[]): void => void add(...handlers),
       resetHandlers: (...handlers: RequestHandler[]): void =>
         void change(() => ({ handlers: handlers.length > 0 ? handlers : given, rules: [] })),
+      close: (): void => void change(() => ({ isOn: false })),
+      listen: (): void => void change(() => ({})),
       restoreHandlers: (): void => state.handlers.forEach((handler) => (handler.isUsed = false)),
       listHandlers: (): RequestHandler[] => [...state.handlers],
       fail: (route: string, status: number = 500) =>

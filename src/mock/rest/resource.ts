@@ -4,6 +4,7 @@ import { seedbedError } from '../../support/errors';
 import type { Loose } from '../../support/loose';
 import { isPlainObject, setOwn, tagOf } from '../../support/objects';
 import { follow, toEntity } from '../entities';
+import type { Field } from '../fields';
 import { tableOf } from '../model';
 import { operationError, type StoredRow, type Table, type Values } from '../table';
 import type { Model } from '../types';
@@ -34,6 +35,18 @@ function reviveDates(body: Values, example: unknown): Values {
   return Object.fromEntries(
     Object.entries(body).map(([name, value]) => [name, revive(value, (example as Values | undefined)?.[name])]),
   );
+}
+
+/** What kind of value each field of the body holds: as in some row, or else, for what looks like a date, its default. */
+function exampleOf(fields: Field[], body: Values, rows: unknown[]): Values {
+  const example = (field: Field): unknown => {
+    const given = body[field.name];
+    const known = rows.flatMap((row) => (row as Values)[field.name] ?? []);
+    if (field.kind === 'object') return isPlainObject(given) ? exampleOf(field.fields, given, known) : undefined;
+    const isTimestamp = /^\d{4}-\d\d-\d\dT/.test(String(given));
+    return known[0] ?? (field.kind === 'value' && isTimestamp ? (field.make() ?? new Date(0)) : undefined);
+  };
+  return Object.fromEntries(fields.filter(({ name }) => name in body).map((field) => [field.name, example(field)]));
 }
 
 function modelResource(model: Model, table: Table): Resource {
@@ -67,8 +80,29 @@ function modelResource(model: Model, table: Table): Resource {
       model.findFirst({
         where: { [table.key]: { in: String(Number(id)) === id ? [id, Number(id)] : [id] } } as Loose,
       }) ?? undefined,
-    create: (body) => model.create(reviveDates(body, table.all()[0]?.values)),
-    update: (row, body) => model.update({ ...byKey(row), data: reviveDates(body, stored(row).values) }),
+    create: (body) =>
+      model.create(
+        reviveDates(
+          body,
+          exampleOf(
+            table.fields,
+            body,
+            table.all().map(({ values }) => values),
+          ),
+        ),
+      ),
+    update: (row, body) =>
+      model.update({
+        ...byKey(row),
+        data: reviveDates(
+          body,
+          exampleOf(
+            table.fields,
+            body,
+            table.all().map(({ values }) => values),
+          ),
+        ),
+      }),
     remove: (row) => model.delete(byKey(row)),
     related: [...own, ...reverse],
   };

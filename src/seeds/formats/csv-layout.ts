@@ -44,6 +44,7 @@ function findHeader(records: Cell[][], isColumn?: (name: string) => boolean): nu
 function tryDialect(
   sample: string,
   dialect: Dialect,
+  isPreferred: boolean,
   isColumn?: (name: string) => boolean,
 ): Layout & { score: number } {
   const { records } = completeRecords(sample, dialect);
@@ -54,10 +55,14 @@ function tryDialect(
   const known = isColumn ? header.filter((name) => name && isColumn(name)).length : 0;
   const linesBefore = (count: number): number =>
     records.slice(0, count).reduce((sum, cells) => sum + linesSpanned(cells), 0);
+  // One word with rows right below it is the header of a single column, unless the file's own delimiter says otherwise.
+  const isOneColumn = at === 1 && !isPreferred && /^\w+$/.test(String(records[0]));
   // A delimiter that is only in the data would make the real header look like a title, so an earlier header wins.
   const score =
     known * 1000 +
-    (header.length > 1 ? 100 + consistency * 20 - Math.min(at, 10) * 3 + Math.min(header.length, 99) / 100 : 0);
+    (header.length > 1 && !isOneColumn
+      ? 100 + consistency * 20 - Math.min(at, 10) * 3 + Math.min(header.length, 99) / 100
+      : 0);
   return { ...dialect, header, score, headerLine: linesBefore(at) + 1, linesBeforeRows: linesBefore(at + 1) };
 }
 
@@ -68,14 +73,16 @@ export function detectLayout(start: string, preferred: string, isColumn?: (name:
   const sample = body.slice(0, body.length - afterLines(body, SAMPLE_LINES).length);
   const candidates = declared ? [declared] : [...new Set([preferred, ...DELIMITERS])];
   const best = candidates
-    .map((delimiter) => tryDialect(sample, { delimiter, spaced: false }, isColumn))
+    .map((delimiter) =>
+      tryDialect(sample, { delimiter, spaced: false }, delimiter === (declared ?? preferred), isColumn),
+    )
     .reduce((leader, next) => (next.score > leader.score ? next : leader));
   const rows = afterLines(sample, best.headerLine - 1).replace(/"[^"]*"/g, '""');
   const spaced =
     best.delimiter !== '\t' &&
     /^.*/.exec(rows)?.[0].includes(`${best.delimiter} `) &&
     !new RegExp(`[${best.delimiter.replace(/[\\\]^]/, '\\$&')}][^ "\\r\\n]`).test(rows);
-  const layout = spaced ? tryDialect(sample, { ...best, spaced }, isColumn) : best;
+  const layout = spaced ? tryDialect(sample, { ...best, spaced }, true, isColumn) : best;
   const skipped = declared ? 1 : 0;
   return { ...layout, headerLine: layout.headerLine + skipped, linesBeforeRows: layout.linesBeforeRows + skipped };
 }

@@ -1,13 +1,18 @@
 /** A number as the file wrote it, where a JavaScript number would print differently: `007`, `1.10`, 2^63. */
 export class ExactNumber {
-  constructor(readonly text: string) {}
+  /** `meaning` is for YAML's other spellings, such as `0x1F` and `True`, which a text column takes as written. */
+  constructor(
+    readonly text: string,
+    readonly meaning?: unknown,
+  ) {}
 
   toString(): string {
     return this.text;
   }
 
   /** A number if that loses only formatting, and otherwise the text. */
-  toPlain(): number | string {
+  toPlain(): unknown {
+    if (this.meaning !== undefined) return this.meaning;
     const digitsOf = (text: string): string => text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
     const value = Number(this.text);
     const isUnsafeInteger = /^[-+]?\d+$/.test(this.text) && !Number.isSafeInteger(value);

@@ -5,7 +5,7 @@ import { numberFrom } from './exact-number';
 import { fileError, textOf, wholeLines, type Source } from './text';
 
 /** Unlike JSON.parse, this keeps every digit, knows its lines, refuses a repeated key and allows comments. */
-function parseJson(source: Source, text: string, firstLine: number): Document {
+export function parseJson(source: Source, text: string, firstLine: number): Document {
   const lines = new Map<unknown, number>();
   const roots: unknown[] = [];
   const open: object[] = [roots];

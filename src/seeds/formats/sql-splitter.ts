@@ -180,3 +180,11 @@ export class SqlSplitter {
     return statement;
   }
 }
+
+/** The statements of SQL that is all in memory. */
+export function splitSql(sql: string, dialect: 'postgres' | 'sqlite'): { text: string; words: string }[] {
+  const splitter = new SqlSplitter({ path: '', file: 'database.query' }, dialect);
+  return [...splitter.push(`${sql}\n`), ...splitter.end()].flatMap((part) =>
+    'text' in part ? { words: '', ...part } : [],
+  );
+}

@@ -1,11 +1,26 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseAllDocuments, type ParsedNode, type YAMLMap } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseAllDocuments,
+  type ParsedNode,
+  type Scalar,
+  type YAMLMap,
+} from 'yaml';
 import { isPlainObject, setOwn } from '../../support/objects';
 import { MOST_NESTING, tooDeep, wholeText, type Document } from './document';
-import { numberFrom } from './exact-number';
+import { ExactNumber, numberFrom } from './exact-number';
 import { fileError, type Source } from './text';
 
 const MOST_VALUES_FROM_ALIASES = 2_000_000;
 const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+function scalarOf({ value, source }: Scalar.Parsed): unknown {
+  if (typeof value === 'number' && DECIMAL.test(source)) return numberFrom(source);
+  return /^(number|boolean)$/.test(typeof value) && String(value) !== source ? new ExactNumber(source, value) : value;
+}
 
 /** Turns YAML's nodes into values. Each alias gets a copy, so that rows share nothing. */
 class Expansion {
@@ -30,7 +45,7 @@ class Expansion {
     let value: unknown;
     if (isSeq(node)) value = node.items.map((item) => this.valueOf(item, depth + 1));
     else if (isMap(node)) value = this.objectOf(node, depth, line);
-    else value = typeof node.value === 'number' && DECIMAL.test(node.source) ? numberFrom(node.source) : node.value;
+    else value = scalarOf(node);
     if (!isScalar(node)) this.lines.set(value, line);
     if (node.anchor)
       this.anchors.set(node.anchor, { value, size: this.values - valuesBefore, depth: this.deepest - depth });

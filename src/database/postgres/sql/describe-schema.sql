@@ -18,6 +18,8 @@ sequence_options AS (
     AND d.refclassid = 'pg_class'::regclass AND d.deptype IN ('a', 'i')),
 columns AS MATERIALIZED (
   SELECT r.rel, r.relkind, r.is_member, a.attrelid, a.attnum, a.attname, a.attislocal, a.attnotnull, a.attgenerated, a.attacl,
+    nullif(a.attstattarget, -1) AS statistics, a.attcompression,
+    ARRAY(SELECT option FROM unnest(a.attoptions) option WHERE option ~ '^n_distinct') AS estimates,
     nullif(a.attstorage, t.typstorage) AS storage, t.typstorage, pg_get_expr(d.adbin, d.adrelid) AS expression,
     concat(quote_ident(a.attname), ' ', format_type(a.atttypid, a.atttypmod),
       ' COLLATE ' || nullif(a.attcollation, t.typcollation)::regcollation) AS typed,
@@ -31,7 +33,9 @@ columns AS MATERIALIZED (
   LEFT JOIN sequence_options s ON s.refobjid = a.attrelid AND s.refobjsubid = a.attnum AND s.deptype = 'i'),
 column_lists AS (
   SELECT attrelid, string_agg(typed, ', ' ORDER BY attnum) AS layout,
-    string_agg(concat(typed, generated), ', ' ORDER BY attnum) FILTER (WHERE attislocal) AS local
+    string_agg(concat(typed, generated), ', ' ORDER BY attnum) FILTER (WHERE attislocal) AS local,
+    string_agg(concat(typed, generated, CASE WHEN attnotnull THEN ' NOT NULL' END), ', ' ORDER BY attnum) AS whole,
+    array_agg(attname) FILTER (WHERE NOT attislocal) AS inherited_names
   FROM columns GROUP BY 1),
 types AS (
   SELECT t.*, t.oid::regtype::text AS name FROM pg_type t JOIN _seedbed.schemas s ON s.oid = t.typnamespace
@@ -61,6 +65,11 @@ alterations(rel, phase, make, remove) AS (
   UNION ALL SELECT rel, 41, format('ALTER %I SET STORAGE %s', attname, ('{"p":"PLAIN","e":"EXTERNAL","m":"MAIN","x":"EXTENDED"}'::json ->> storage::text)),
     format('ALTER %I SET STORAGE %s', attname, ('{"p":"PLAIN","e":"EXTERNAL","m":"MAIN","x":"EXTENDED"}'::json ->> typstorage::text))
   FROM columns WHERE storage IS NOT NULL AND relkind = 'r' AND NOT is_member
+  UNION ALL SELECT rel, 41, format('ALTER %I %s', attname, make), format('ALTER %I %s', attname, remove)
+  FROM columns, LATERAL (VALUES ('SET STATISTICS ' || statistics, 'SET STATISTICS -1'),
+      ('SET COMPRESSION ' || CASE attcompression WHEN 'p' THEN 'pglz' WHEN 'l' THEN 'lz4' END, 'SET COMPRESSION DEFAULT'),
+      ('SET (' || nullif(array_to_string(estimates, ', '), '') || ')', 'RESET (n_distinct, n_distinct_inherited)')) setting(make, remove)
+  WHERE make IS NOT NULL AND relkind IN ('r', 'p') AND NOT is_member
   UNION ALL SELECT rel, 41, format('SET (%s)', option), format('RESET (%s)', split_part(option, '=', 1))
   FROM own_rels, unnest(reloptions) option WHERE option !~ '^autovacuum_enabled='
   UNION ALL SELECT rel, 80, 'ENABLE ROW LEVEL SECURITY', 'DISABLE ROW LEVEL SECURITY' FROM own_rels WHERE relrowsecurity
@@ -80,7 +89,7 @@ others(classid, oid, version) AS (
   UNION ALL SELECT tableoid, oid, xmin FROM pg_ts_config UNION ALL SELECT tableoid, oid, xmin FROM pg_ts_dict
   UNION ALL SELECT tableoid, oid, xmin FROM pg_foreign_server UNION ALL SELECT tableoid, oid, xmin FROM pg_foreign_data_wrapper
   UNION ALL SELECT tableoid, oid, xmin FROM pg_publication UNION ALL SELECT tableoid, oid, xmin FROM pg_language
-  UNION ALL SELECT tableoid, oid, xmin FROM pg_event_trigger WHERE evtname <> '_seedbed_ddl'
+  UNION ALL SELECT tableoid, oid, xmin FROM pg_event_trigger WHERE evtname !~ '^_seedbed_'
   UNION ALL SELECT 'pg_type'::regclass, t.oid, t.xmin FROM pg_type t JOIN types USING (oid) WHERE t.typtype IN ('b', 'r'))
 
 SELECT 'schema ' || nspname, 1, format('CREATE SCHEMA %I', nspname), format('DROP SCHEMA %I CASCADE', nspname) FROM _seedbed.schemas
@@ -106,13 +115,22 @@ UNION ALL SELECT format('aggregate %s %s', name, to_jsonb(a) - 'aggtranstype' - 
   concat('CREATE AGGREGATE ', aggfnoid, '(', coalesce(nullif(pg_get_function_arguments(p.oid), ''), '*'), ') (SFUNC = ', aggtransfn, ', STYPE = ', aggtranstype::regtype,
     ', FINALFUNC = ' || nullif(aggfinalfn::oid, 0)::regproc, ', COMBINEFUNC = ' || nullif(aggcombinefn::oid, 0)::regproc, ', INITCOND = ' || quote_literal(agginitval), ')'),
   format('DROP ROUTINE %s CASCADE', name) FROM routines p JOIN pg_aggregate a ON a.aggfnoid = p.oid
-UNION ALL SELECT format('table %s (%s)', rel, layout), 30, CASE WHEN NOT is_member AND relkind <> 'f' THEN
-    concat('CREATE ', CASE relpersistence WHEN 'u' THEN 'UNLOGGED ' END, 'TABLE ', rel,
-      CASE WHEN relispartition THEN format(' PARTITION OF %s %s', parents, pg_get_expr(relpartbound, r.oid))
-        ELSE concat(' (', local, ')', ' INHERITS (' || parents || ')') END, ' PARTITION BY ' || pg_get_partkeydef(r.oid)) END,
+UNION ALL SELECT format('table %s (%s)', rel, layout), 30, CASE WHEN is_member OR relkind = 'f' THEN NULL
+    WHEN parents IS NULL OR starts_with(concat(layout, ', '), parent_layout || ', ') IS NOT FALSE THEN concat(creation,
+      CASE WHEN relispartition THEN format(' PARTITION OF %s %s', parents, bound) ELSE concat(' (', local, ')', ' INHERITS (' || parents || ')') END, partitioning)
+    -- Its columns are in another order than its parent's, so it is made alone and joined to the parent afterwards.
+    ELSE concat(creation, ' (', whole, (SELECT string_agg(format(', CONSTRAINT %I %s', conname, pg_get_constraintdef(oid)), '' ORDER BY conname)
+        FROM pg_constraint WHERE conrelid = r.oid AND contype = 'c' AND NOT conislocal), ')', partitioning, '; ',
+      CASE WHEN relispartition THEN format('ALTER TABLE %s ATTACH PARTITION %s %s', parents, rel, bound) ELSE format('ALTER TABLE %s %s', rel, inherits) END,
+      format('; UPDATE pg_attribute SET attislocal = false WHERE attrelid = %1$L::regclass AND attname = ANY (%2$L)
+        ; UPDATE pg_constraint SET conislocal = false WHERE conrelid = %1$L::regclass AND coninhcount > 0', rel, inherited_names)) END,
   format('DROP %s %s CASCADE', noun, rel)
-  FROM rels r LEFT JOIN column_lists ON attrelid = r.oid,
-    LATERAL (SELECT string_agg(inhparent::regclass::text, ', ' ORDER BY inhseqno) FROM pg_inherits WHERE inhrelid = r.oid) inherited(parents)
+  FROM rels r LEFT JOIN column_lists own ON attrelid = r.oid,
+    LATERAL (SELECT string_agg(inhparent::regclass::text, ', ' ORDER BY inhseqno), string_agg('INHERIT ' || inhparent::regclass, ', ' ORDER BY inhseqno),
+        string_agg((SELECT parent.layout FROM column_lists parent WHERE parent.attrelid = inhparent), ', ' ORDER BY inhseqno)
+      FROM pg_inherits WHERE inhrelid = r.oid) inherited(parents, inherits, parent_layout),
+    LATERAL (SELECT concat('CREATE ', CASE relpersistence WHEN 'u' THEN 'UNLOGGED ' END, 'TABLE ', rel),
+      pg_get_expr(relpartbound, r.oid), ' PARTITION BY ' || pg_get_partkeydef(r.oid)) parts(creation, bound, partitioning)
   WHERE relkind IN ('r', 'p', 'f')
 UNION ALL SELECT format('view %s (%s)', rel, layout), 35,
   format('CREATE %s %s AS %s %s', noun, rel, rtrim(pg_get_viewdef(oid), ';'), CASE relkind WHEN 'm' THEN 'WITH NO DATA' END),

@@ -44,11 +44,14 @@ END $$;
 
 CREATE FUNCTION _seedbed.log_ddl() RETURNS event_trigger LANGUAGE plpgsql SECURITY DEFINER AS $$
 BEGIN
-  IF current_setting('seedbed.undoing', true) IS DISTINCT FROM 'on'
-    AND (SELECT bool_and(schema_name IS NOT DISTINCT FROM 'pg_temp') FROM pg_event_trigger_ddl_commands()) IS NOT TRUE
-  THEN
-    INSERT INTO _seedbed.log VALUES (NULL, 0, TG_TAG);
+  IF current_setting('seedbed.undoing', true) = 'on' THEN
+    RETURN;
+  ELSIF TG_EVENT = 'ddl_command_end' THEN
+    IF (SELECT bool_and(schema_name IS NOT DISTINCT FROM 'pg_temp') FROM pg_event_trigger_ddl_commands()) THEN
+      RETURN;
+    END IF;
   END IF;
+  INSERT INTO _seedbed.log VALUES (NULL, 0, TG_TAG);
 END $$;
 
 CREATE VIEW _seedbed.schemas AS

@@ -74,3 +74,7 @@ END $$;
 
 CREATE EVENT TRIGGER _seedbed_ddl ON ddl_command_end EXECUTE FUNCTION _seedbed.log_ddl();
 ALTER EVENT TRIGGER _seedbed_ddl ENABLE ALWAYS;
+
+-- A concurrent index build that fails never reaches its end, yet leaves an index behind.
+CREATE EVENT TRIGGER _seedbed_index ON ddl_command_start WHEN TAG IN ('CREATE INDEX') EXECUTE FUNCTION _seedbed.log_ddl();
+ALTER EVENT TRIGGER _seedbed_index ENABLE ALWAYS;

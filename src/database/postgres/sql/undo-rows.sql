@@ -12,7 +12,7 @@ CREATE FUNCTION _seedbed.insert_into(name text) RETURNS text LANGUAGE sql STABLE
     _seedbed.stored_columns(name::regclass, '(_seedbed_row).'))
 $$;
 
--- Replica mode silences most triggers and rules. The rest, and checks that old rows may fail, are lifted for the undo.
+-- Replica mode silences most triggers and rules. The rest, and whatever else would refuse the undo, is lifted for it.
 CREATE FUNCTION _seedbed.obstacles(name text, OUT lift text, OUT put_back text) LANGUAGE sql STABLE AS $$
   SELECT coalesce(string_agg(format('ALTER TABLE %s %s;', name, off), ' '), ''),
          coalesce(string_agg(format('ALTER TABLE %s %s;', name, back), ' '), '')
@@ -24,7 +24,12 @@ CREATE FUNCTION _seedbed.obstacles(name text, OUT lift text, OUT put_back text) 
     WHERE mode IN ('A', 'R')
     UNION ALL
     SELECT format('DROP CONSTRAINT %I', conname), format('ADD CONSTRAINT %I %s', conname, pg_get_constraintdef(oid))
-    FROM pg_constraint WHERE conrelid = name::regclass AND contype = 'c' AND NOT convalidated AND coninhcount = 0
+    FROM pg_constraint WHERE conrelid = name::regclass AND contype IN ('c', 'n') AND NOT convalidated AND coninhcount = 0
+    UNION ALL
+    -- A published table refuses deletes unless it can tell subscribers which row went.
+    SELECT 'REPLICA IDENTITY FULL', 'REPLICA IDENTITY ' || CASE relreplident WHEN 'd' THEN 'DEFAULT' ELSE 'NOTHING' END
+    FROM pg_class WHERE oid = name::regclass AND relreplident IN ('d', 'n') AND pg_get_replica_identity_index(oid) IS NULL
+    AND EXISTS (SELECT FROM pg_publication)
   ) found(off, back)
 $$;
 

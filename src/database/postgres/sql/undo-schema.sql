@@ -118,6 +118,9 @@ DECLARE
 BEGIN
   PERFORM _seedbed.forget_undo_functions();
   problem := _seedbed.converge(at_base, 49);
+  IF problem ~ 'cannot be made again$' THEN
+    RAISE 'a change to the schema could not be undone (%)', problem;
+  END IF;
   PERFORM _seedbed.watch_tables();
   DELETE FROM _seedbed.log WHERE rel NOT IN (SELECT rel FROM _seedbed.stamps WHERE base = at_base);
   FOR touched IN
