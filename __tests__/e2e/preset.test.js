@@ -1,3 +1,5 @@
+const { readFileSync } = require('node:fs');
+const { join } = require('node:path');
 const { startJest, writeFiles, start } = require('../../scripts/project');
 const { ESM, createProject, expectPass, fixture, runJest, waitFor } = require('../support/jest');
 
@@ -13,6 +15,21 @@ test.each([[[]], [['--randomize', '--seed=7', '--resetMocks', '--resetModules']]
     expect(output).not.toMatch(/warn|console\./i);
   },
 );
+
+test('a project that uses only dataStore loads no database, faker or report code', async () => {
+  const project = createProject({
+    ...ONE_SEED,
+    'spy.js': `process.on('exit', () => require('fs').writeFileSync('loaded', Object.keys(require.cache).join('\\n')))`,
+  });
+  await expectPass(project, ['--runInBand'], { nodeArgs: ['--require', './spy.js'] });
+  const loaded = readFileSync(join(project, 'loaded'), 'utf8');
+  expect(loaded).toContain('dist/data-store/');
+  expect(
+    loaded.match(
+      /.*(dist\/(database|mock|artifacts\/(report|evidence))|node_modules\/(@faker-js|pg|typescript|jiti))\/.*/g,
+    ),
+  ).toBeNull();
+});
 
 test('shards add up to the whole', async () => {
   const project = createProject({ ...ONE_SEED, 'b.test.js': ONE_SEED['a.test.js'] });

@@ -19,6 +19,7 @@ function sample() {
   return {
     rows: [{ b: 1, a: { deep: [1, 2, 3] } }, { when: new Date(5), bytes: Buffer.from('abc') }, new Account()],
     cyclic,
+    long: Array.from({ length: 70 }, (_, index) => index),
     map: new Map<any, any>([['k', { v: 1 }]]),
     set: new Set([1, { in: 'set' }]),
     frozen: Object.freeze({ inner: { open: true } }),

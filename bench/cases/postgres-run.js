@@ -2,61 +2,68 @@ const { createProject } = require('../../scripts/project');
 const { databaseProject, inPackage, schemaSql, seedSql, truncateSql, withTemplate, writes } = require('../database');
 const { race, range, report, timeJest } = require('../measure');
 
-const ROWS = 10_000;
 const ARGS = ['--runInBand', '--forceExit'];
-const DATABASE = { 'schema.sql': schemaSql(40), 'seeds/database/rows.sql': seedSql(ROWS) };
+const databaseOf = (rows) => ({ 'schema.sql': schemaSql(40), 'seeds/database/rows.sql': seedSql(rows) });
 
 /** 500 tests in five files, each of which writes seven times and reads once. */
-function tests(hooks) {
+function tests(rows, hooks) {
   const body = `${hooks}
     const pool = new (require('pg').Pool)({ connectionString: process.env.DATABASE_URL });
     ${writes}
     test.each(${JSON.stringify(range(100, (n) => n))})('test %i', async (n) => {
       for (const sql of writes(n)) await pool.query(sql);
-      expect((await pool.query('SELECT count(*) FROM t1')).rows).toEqual([{ count: '252' }]);
+      expect((await pool.query('SELECT count(*) FROM t1')).rows).toEqual([{ count: '${rows / 40 + 2}' }]);
     });`;
   return Object.fromEntries(range(5, (n) => [`f${n}.test.js`, body]));
 }
 
 const TRANSACTIONS = `const { testTransaction } = require('pg-transactional-tests');
   beforeAll(testTransaction.start); beforeEach(testTransaction.start); afterEach(testTransaction.rollback); afterAll(testTransaction.close);`;
-const TRUNCATION = `beforeEach(() => pool.query(${JSON.stringify(truncateSql(ROWS))})); afterAll(() => pool.end());`;
+const TRUNCATION = `beforeEach(() => pool.query(${JSON.stringify(truncateSql(10_000))})); afterAll(() => pool.end());`;
 
-module.exports = async () => {
-  const peer = (hooks) => createProject({ 'jest.config.json': {}, ...tests(hooks) });
-  // The peers find a server running and their database seeded. Our time includes starting, migrating and seeding.
-  await withTemplate(databaseProject('postgres', { 'schema.sql': '' }), async ({ server }, engine) => {
-    const { detailsOf } = inPackage('database/postgres/client');
-    const plain = await engine.connect(detailsOf(server));
-    await plain.query(`${schemaSql(40)} ${seedSql(ROWS)} ANALYZE`);
+/** The peers find a server running and their database seeded. Our time includes starting, migrating and seeding. */
+function wholeRun(rows, atMost, truncates) {
+  const peer = (hooks) => createProject({ 'jest.config.json': {}, ...tests(rows, hooks) });
+  return withTemplate(databaseProject('postgres', { 'schema.sql': '' }), async ({ server }, engine) => {
+    const plain = await engine.connect(inPackage('database/postgres/client').detailsOf(server));
+    await plain.query(`${schemaSql(40)} ${seedSql(rows)} ANALYZE`);
     const options = { env: { DATABASE_URL: server } };
     const vacuumed = (run) => () => plain.query('VACUUM').then(run);
     const ourRun = timeJest(
-      databaseProject('postgres', { ...DATABASE, ...tests('afterAll(() => pool.end());') }),
+      databaseProject('postgres', { ...databaseOf(rows), ...tests(rows, 'afterAll(() => pool.end());') }),
       ARGS,
     );
-    const [ours, transactions] = await race([ourRun, vacuumed(timeJest(peer(TRANSACTIONS), ARGS, options))], 5);
-    const truncation = await timeJest(peer(TRUNCATION), ARGS, options)();
-    await plain.close();
+    const [ours, transactions] = await race([ourRun, vacuumed(timeJest(peer(TRANSACTIONS), ARGS, options))], 3);
+    const label = `500 tests on ${rows.toLocaleString('en-US')} rows`;
     report(
-      '500 tests against pg-transactional-tests',
+      `${label}, against pg-transactional-tests`,
       ours / transactions,
-      { atMost: 1.2 },
+      { atMost },
       { 'ours ms': ours, 'peer ms': transactions },
     );
-    report(
-      '500 tests, times faster than TRUNCATE and reseed',
-      truncation / ours,
-      { atLeast: 10 },
-      { 'TRUNCATE ms': truncation },
-    );
+    if (truncates) {
+      const truncation = await timeJest(peer(TRUNCATION), ARGS, options)();
+      report(
+        `${label}, times faster than TRUNCATE and reseed`,
+        truncation / ours,
+        { atLeast: 10 },
+        { 'TRUNCATE ms': truncation },
+      );
+    }
+    await plain.close();
   });
+}
+
+module.exports = async () => {
+  await wholeRun(10_000, 1.2, true);
+  // These tables are too large to have their order kept, which shows what keeping it costs.
+  await wholeRun(100_000);
 
   const oneTest = { 'a.test.js': 'test("a", () => expect(1).toBe(1))' };
   const starts = [
-    databaseProject('postgres', { ...DATABASE, ...oneTest }),
+    databaseProject('postgres', { ...databaseOf(10_000), ...oneTest }),
     databaseProject('postgres', {
-      ...DATABASE,
+      ...databaseOf(10_000),
       ...oneTest,
       'seeds/database/z.ts': `export const t0 = [{ name: 'typed' }];`,
     }),

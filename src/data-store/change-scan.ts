@@ -5,6 +5,8 @@ const { getOwnPropertyNames, getOwnPropertySymbols, is } = Object;
 const { getPrototypeOf, isExtensible } = Reflect;
 const { getTime } = Date.prototype;
 
+const LONG_LIST = 64;
+
 const enum Kind {
   Record,
   List,
@@ -78,7 +80,11 @@ function sameList(list: unknown[], tape: unknown[], from: number, size: number):
     // A hole reads as undefined too, so that case is left to the full comparison.
     if (list[index] === undefined || !is(list[index], tape[from + index])) return false;
   }
-  return getOwnPropertyNames(list).length === size + 1;
+  if (size < LONG_LIST || !isExtensible(list)) return getOwnPropertyNames(list).length === size + 1;
+  // Asking for its names would make a string of every index. Emptying it for a moment is far cheaper.
+  const hasNoOtherNames = Reflect.set(list, 'length', 0) && getOwnPropertyNames(list).length === 1;
+  for (let index = list.length; index < size; index++) list[index] = tape[from + index];
+  return hasNoOtherNames;
 }
 
 function sameDate(date: Date, tape: unknown[], from: number): boolean {

@@ -2,7 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { chownSync, closeSync, mkdirSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { seedbedError } from '../../support/errors';
 import { isAlive, markOf, until, type ProcessMark } from '../../support/processes';
 import { noteLeftovers } from '../run/leftovers';
@@ -96,7 +96,11 @@ function isReady(data: string): boolean {
   }
 }
 
-export async function startCluster(binaries: Binaries, data: string): Promise<{ url: string; server: ProcessMark }> {
+export async function startCluster(
+  binaries: Binaries,
+  data: string,
+  runFolder: string,
+): Promise<{ url: string; server: ProcessMark }> {
   const logFile = `${data}.log`;
   // Another process may take the port between our probe and the server's start.
   for (let attempt = 0; attempt < 3; attempt++) {
@@ -112,7 +116,7 @@ export async function startCluster(binaries: Binaries, data: string): Promise<{ 
     child.unref();
     await new Promise((resolve, reject) => child.on('spawn', resolve).on('error', reject));
     const server = markOf(child.pid as number);
-    noteLeftovers(dirname(data), { embeddedServer: server });
+    noteLeftovers(runFolder, { embeddedServer: server });
     await until(() => isReady(data) || !isAlive(server), 60_000);
     const password = readFileSync(join(data, PASSWORD_FILE), 'utf8');
     if (isReady(data)) return { url: `postgresql://postgres:${password}@127.0.0.1:${port}/postgres`, server };

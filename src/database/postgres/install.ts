@@ -11,7 +11,7 @@ const SESSION = `
   SET array_nulls = on; SET standard_conforming_strings = on; SET check_function_bodies = off;
   SET default_transaction_isolation = 'repeatable read'; SET default_transaction_read_only = off;
   SET lock_timeout = '2s'; SET statement_timeout = 0; SET idle_session_timeout = 0; SET synchronous_commit = off;
-  SET jit = off; SET max_parallel_workers_per_gather = 0; SET synchronize_seqscans = off;`;
+  SET jit = off; SET plan_cache_mode = force_generic_plan; SET max_parallel_workers_per_gather = 0; SET synchronize_seqscans = off;`;
 
 /** Readies a connection for undoing. */
 export async function prepareSession(client: Client): Promise<void> {

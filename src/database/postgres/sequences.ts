@@ -1,9 +1,8 @@
 import { escapeLiteral, type Client } from 'pg';
 import { quoteName, type Column, type Table } from '../schema';
-import { readTables } from './catalog';
 
 /** Moves a column's sequence past a value, given as SQL. It never moves back. */
-export function advanceSql({ sequence }: Column, value: string): string {
+export function advanceSql({ sequence }: Pick<Column, 'sequence'>, value: string): string {
   const name = escapeLiteral(sequence as string);
   return `SELECT setval(${name}, highest) FROM (SELECT (${value})::bigint AS highest) given, ${sequence} state, pg_sequence
     WHERE seqrelid = ${name}::regclass AND seqincrement > 0 AND highest <= seqmax AND highest >= last_value + is_called::int;`;
@@ -21,16 +20,12 @@ export function advancePastRowsSql(table: Table): string {
 
 /** Hand-written SQL seeds often give ids and forget their sequences. */
 export async function advanceAllSequences(client: Client): Promise<void> {
-  const { rows } = await client.query<{ id: string }>(
-    `SELECT format('%I.%I', nspname, relname) AS id FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-     WHERE c.oid >= 16384 AND (relkind = 'p' OR relkind = 'r' AND pg_relation_size(c.oid) > 0)`,
-  );
-  const filled = new Set(rows.map(({ id }) => id));
-  if (filled.size > 0)
-    await client.query(
-      (await readTables(client))
-        .filter(({ id }) => filled.has(id))
-        .map(advancePastRowsSql)
-        .join('\n'),
-    );
+  const { rows } = await client.query<{ sequence: string; highest: string }>(`
+    SELECT seqrelid::regclass::text AS sequence, format('SELECT max(%I) FROM %s', attname, attrelid::regclass) AS highest
+    FROM (SELECT objid, refobjid, refobjsubid FROM pg_depend WHERE classid = 'pg_class'::regclass AND deptype = 'i'
+      UNION SELECT refobjid, adrelid, adnum FROM pg_attrdef d JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = d.oid
+      WHERE pg_get_expr(adbin, adrelid) ~ '^nextval\\([^()]*\\)$') drawing(sequence_id, table_id, column_number)
+    JOIN pg_sequence ON seqrelid = sequence_id JOIN pg_attribute ON attrelid = table_id AND attnum = column_number JOIN pg_class c ON c.oid = attrelid
+    WHERE atttypid = ANY ('{int2, int4, int8}'::regtype[]) AND (relkind = 'p' OR relkind = 'r' AND pg_relation_size(c.oid) > 0)`);
+  await client.query(rows.map((row) => advanceSql(row, row.highest)).join('\n'));
 }

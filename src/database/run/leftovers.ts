@@ -9,6 +9,8 @@ import type * as Server from '../postgres/server';
 export interface Leftovers {
   owner: ProcessMark;
   embeddedServer?: ProcessMark;
+  /** The embedded server's files, where they are not in the run's own folder. */
+  memoryFolder?: string;
   externalServer?: string;
 }
 
@@ -34,14 +36,14 @@ export async function stopProcess(server: ProcessMark, signal: NodeJS.Signals): 
 }
 
 export async function removeLeftovers(folder: string): Promise<void> {
-  const { embeddedServer, externalServer } = readLeftovers(folder) ?? {};
+  const { embeddedServer, memoryFolder, externalServer } = readLeftovers(folder) ?? {};
   if (embeddedServer) await stopProcess(embeddedServer, 'SIGQUIT');
   if (externalServer) {
     const { dropRunDatabases } = require('../postgres/server') as typeof Server;
     // If the server cannot be reached now, the next run that reaches it sweeps them.
     await dropRunDatabases(externalServer, folder).catch(() => undefined);
   }
-  rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+  for (const path of [memoryFolder ?? [], folder].flat()) rmSync(path, { recursive: true, force: true, maxRetries: 5 });
 }
 
 /** Removes what dead runs left behind, and returns how many there were. */
