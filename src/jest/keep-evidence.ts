@@ -1,5 +1,5 @@
 import { cpSync, existsSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { inspect } from 'node:util';
 import type { CaseFile } from '../artifacts/case-file';
 import type { Evidence, StoredChanges } from '../artifacts/evidence/format';
@@ -7,6 +7,7 @@ import { makeRoomFor } from '../artifacts/evidence/saved-databases';
 import { storedChanges, writeEvidence } from '../artifacts/evidence/write';
 import type { Redactor } from '../artifacts/redact';
 import { toJson } from '../artifacts/to-json';
+import type { SeedOutcome } from '../seeds/runner';
 import { describeSeed, UNNAMED } from '../seeds/seed';
 import { messageOf, stackOf } from '../support/errors';
 import { hashOf } from '../support/hash';
@@ -29,6 +30,7 @@ interface Outcome {
   since: Scope;
 }
 
+const MOST_LISTED = 8;
 const MOST_IMAGES_READ = 10_000;
 
 function describeError(entry: unknown): string {
@@ -45,6 +47,13 @@ async function readChanges(session: Session, since: Scope, redactor: Redactor): 
     ...storedChanges('database', inDatabase ?? {}, redactor),
     ...storedChanges('memory', dataChanges(session, since), redactor),
   ];
+}
+
+function seedOutcomes({ project, seeding }: Session): SeedOutcome[] {
+  const inTemplate = project.files.database.map(({ name, file }) => ({
+    seed: { name: `database/${name}`, file, needs: [] },
+  }));
+  return [...inTemplate, ...seeding.runner.outcomes];
 }
 
 function ownArtifacts(session: Session, { concurrent }: Outcome, caseFiles: CaseFile[]): [string, unknown][] {
@@ -64,7 +73,7 @@ async function write(
   changes: StoredChanges[],
   redactor: Redactor,
 ): Promise<string> {
-  const { caseFiles, scopes, seeding, project, jestConfig } = session;
+  const { caseFiles, scopes, project, jestConfig } = session;
   const own = caseFiles.of(outcome.owner);
   const all = [
     ...new Set([...scopes.open.flatMap((scope) => (scope.kind === 'test' ? [] : (caseFiles.peek(scope) ?? []))), own]),
@@ -85,9 +94,9 @@ async function write(
     durationMs: outcome.durationMs,
     correlationId: own.id,
     concurrent: outcome.concurrent,
-    errors: masked(outcome.errors.map(describeError)),
+    errors: masked(outcome.errors.map((error) => describeError(error).replaceAll(project.config.rootDir + sep, ''))),
     seeds: masked(
-      seeding.runner.outcomes.map(({ seed, failure }) => ({
+      seedOutcomes(session).map(({ seed, failure }) => ({
         name: seed.name,
         ...(seed.file && { file: seed.file }),
         ...(failure && { failure }),
@@ -118,6 +127,14 @@ async function write(
   return folder;
 }
 
+/** The latest are the ones to name: a test's own scenarios come last. */
+function listed(items: string[]): string {
+  return [
+    ...(items.length > MOST_LISTED ? [`${items.length - MOST_LISTED} others`] : []),
+    ...items.slice(-MOST_LISTED),
+  ].join(', ');
+}
+
 function summarize(changes: StoredChanges[]): string {
   const describe = ({ name, counts, schemaChanged }: StoredChanges): string =>
     `${name} (${
@@ -127,7 +144,7 @@ function summarize(changes: StoredChanges[]): string {
             .flatMap(([kind, count]) => (count > 0 ? `${count} ${kind}` : []))
             .join(', ')
     })`;
-  return changes.slice(0, 8).map(describe).join(', ') + (changes.length > 8 ? `, and ${changes.length - 8} more` : '');
+  return listed(changes.map(describe));
 }
 
 function printHeldLogs({ caseFiles, scopes, global }: Session, { owner }: Outcome, redactor: Redactor): void {
@@ -138,16 +155,16 @@ function printHeldLogs({ caseFiles, scopes, global }: Session, { owner }: Outcom
 
 /** Writes a test's evidence, if it is wanted, and returns the lines to add to its failure. It never throws. */
 async function keepEvidence(session: Session, outcome: Outcome): Promise<string> {
-  const { seeding, generation, scopes, project, caseFiles } = session;
+  const { generation, scopes, project, caseFiles } = session;
   const { redactor } = caseFiles;
-  const { outcomes } = seeding.runner;
+  const outcomes = seedOutcomes(session);
   const applied = outcomes
     .filter(({ seed, failure }) => !failure && seed.name !== UNNAMED)
     .map(({ seed }) => seed.name);
   const lines = outcomes.flatMap(({ seed, failure }) =>
     failure ? `Before this test, seed ${describeSeed(seed)} ${failure}` : [],
   );
-  if (applied.length > 0) lines.push(`Seeds: ${[...new Set(applied)].join(', ')}`);
+  if (applied.length > 0) lines.push(`Seeds: ${listed([...new Set(applied)])}`);
   if (outcome.errors.length > 0) printHeldLogs(session, outcome, redactor);
   try {
     const changes = outcome.isReset ? [] : await readChanges(session, outcome.since, redactor);

@@ -16,6 +16,7 @@ export interface SeedHost {
   clearData(): void;
   timeoutMs(): number;
   noteTime(name: string, ms: number): void;
+  mask(text: string): string;
   logError(message: string): void;
 }
 
@@ -150,7 +151,7 @@ export class SeedRunner implements Store<readonly SeedOutcome[]> {
 
   private fail(seed: NamedSeed, error: unknown): void {
     if (isMisuse(error)) throw error;
-    const report = `seed ${describeSeed(seed)} failed: ${stackOf(error)}`;
+    const report = this.host.mask(`seed ${describeSeed(seed)} failed: ${stackOf(error)}`);
     if (this.host.failOnError) throw seedbedError(report);
     this.host.logError(report);
     this.record({ seed, failure: `failed: ${messageOf(error)}` });

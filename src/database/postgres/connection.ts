@@ -7,6 +7,7 @@ import { readTables } from './catalog';
 import { openClient, serverMessage, withClient } from './client';
 import { copyIn } from './copy';
 import { insertBatches } from './insert';
+import { toCsv } from './literals';
 import { ScriptRun } from './script';
 import { advancePastRowsSql } from './sequences';
 
@@ -56,7 +57,10 @@ export class PostgresConnection implements Connection {
     }
   }
 
-  insert(batches: Batch[], returning: boolean): Promise<Row[][]> {
+  async insert(batches: Batch[], returning: boolean): Promise<Row[][]> {
+    const [only, second] = batches;
+    const csv = only && !second && !returning ? toCsv(only) : undefined;
+    if (only && csv && (await this.copyCsv(only.table, csv))) return [[]];
     return insertBatches(this.client, batches, returning);
   }
 
@@ -73,7 +77,7 @@ export class PostgresConnection implements Connection {
       await this.client.query('ROLLBACK TO _seedbed_copy');
       return false;
     }
-    await this.client.query(advancePastRowsSql(table));
+    await this.client.query(`RELEASE _seedbed_copy; ${advancePastRowsSql(table)}`);
     return true;
   }
 
