@@ -65,6 +65,23 @@ test.each([
   expect((await seedbed(project, 'init', '--yes', ...flags)).output).not.toMatch(/create|add to/);
 });
 
+test("init adds to a second Jest config, and keeps our files out of the project's build", async () => {
+  const project = bareProject({
+    'test/jest-e2e.json': { rootDir: '.', testEnvironment: 'node', testRegex: 'e2e-spec.js$' },
+    'test/a.e2e-spec.js': 'test("e2e", () => expect(dataStore.examples).toHaveLength(2))',
+    'tsconfig.json': { compilerOptions: { outDir: 'dist' } },
+    'tsconfig.build.json': { extends: './tsconfig.json', exclude: ['test'] },
+  });
+  await seedbed(project, 'init', '--yes');
+  await expectPass(project, ['--config=test/jest-e2e.json'], { env: env() });
+  expect(JSON.parse(read(project, 'tsconfig.build.json')).exclude).toEqual([
+    'test',
+    'seeds',
+    'seedbed.config.ts',
+    'seedbed-example.*',
+  ]);
+});
+
 test('init names what to install, and wrong usage exits with 2', async () => {
   const project = bareProject({});
   expect((await seedbed(project, 'init', '--yes', '--sqlite')).output).toContain('npm i -D better-sqlite3');

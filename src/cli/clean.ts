@@ -1,21 +1,22 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import pluralize from 'pluralize';
 import type * as External from '../database/postgres/external';
 import { sweepDeadRuns } from '../database/run/leftovers';
 import { serverOf } from '../database/run/template';
 import { cacheFolder, homeFolder, runsFolder } from '../support/folders';
-import { projectHere } from './project';
+import { projectsHere } from './project';
 
 export async function clean(): Promise<void> {
-  const { config } = await projectHere();
-  console.log(`Removed the leftovers of ${await sweepDeadRuns()} dead runs.`);
-  const server = config.database && serverOf(config.database);
-  if (server) {
+  console.log(`Removed the leftovers of ${pluralize('dead run', await sweepDeadRuns(), true)}.`);
+  for (const { config } of await projectsHere()) {
+    const server = config.database && serverOf(config.database);
+    if (!server) continue;
     const dropped = await (require('../database/postgres/external') as typeof External).cleanServer(
       server,
       config.rootDir,
     );
-    console.log(`Dropped ${dropped} databases of ours from the server.`);
+    console.log(`Dropped ${pluralize('database', dropped, true)} of ours from the server.`);
   }
   // A run that is going on may be using the server's binaries and the small files in the cache.
   const isBusy = readdirSync(runsFolder()).length > 0;

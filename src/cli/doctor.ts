@@ -1,8 +1,9 @@
 import { relative } from 'node:path';
+import pluralize from 'pluralize';
 import { schemaInputs } from '../database/migrate';
 import { serverOf } from '../database/run/template';
 import { resolveJestPackage } from '../jest/jest-packages';
-import { projectAt } from '../jest/run';
+import { describeReplacedEnvironment, projectAt } from '../jest/run';
 import { messageOf } from '../support/errors';
 import { colors, shown } from './output';
 import { findJestProject, seedFailures, withSession } from './project';
@@ -23,11 +24,8 @@ async function examine(configPath: string | undefined): Promise<string[]> {
   if (parseInt(version, 10) < 29) return [`Jest ${version} is too old. Run: npm i -D jest@30`];
   pass(`Jest ${version} on Node ${process.versions.node}`);
   const jestConfig = await findJestProject(configPath);
-  if (/jest-environment-(node|jsdom)[\\/]/.test(jestConfig.testEnvironment)) {
-    return [
-      "testEnvironment replaces ours. Remove it, use 'jest-seedbed/environment-jsdom', or wrap the config in withSeedbed().",
-    ];
-  }
+  const replaced = describeReplacedEnvironment(jestConfig);
+  if (replaced) return [replaced];
   pass('The Jest config uses jest-seedbed');
   const { config, files } = projectAt(jestConfig.rootDir);
   pass(config.file ? `${shown(config.file)} is valid` : 'There is no seedbed.config file, so the defaults apply');
@@ -39,7 +37,7 @@ async function examine(configPath: string | undefined): Promise<string[]> {
         config.database.engine === 'sqlite'
           ? 'SQLite'
           : `${serverOf(config.database) ? 'Your' : 'The embedded'} PostgreSQL server`;
-      pass(`${where} is migrated and seeded, with ${tables.length} tables`);
+      pass(`${where} is migrated and seeded, with ${pluralize('table', tables.length, true)}`);
       if (typeof config.database.migrate === 'string')
         list(
           'Migrations',

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { applyEdits, modify } from 'jsonc-parser';
+import { dirname, relative, resolve } from 'node:path';
+import { globSync } from 'tinyglobby';
 import type * as TypeScript from 'typescript';
 import type { Loose } from '../support/loose';
+import { setInJson } from './json-edits';
 
 /** Files to write, by path, and what the user has to do by hand. */
 export interface Edits {
@@ -17,15 +19,7 @@ function editJson(file: string, at: string[]): Edits {
   const config: Loose = at.reduce((outer: Loose, key) => outer[key], JSON.parse(text));
   const edits: Edits = { files: {}, advice: [] };
   if (/seedbed/.test(config.preset ?? '')) return edits;
-  const indent = /^[ \t]+/m.exec(text)?.[0] ?? '  ';
-  const set = (key: string, value: string): void => {
-    text = applyEdits(
-      text,
-      modify(text, [...at, key], value, {
-        formattingOptions: { insertSpaces: !indent.includes('\t'), tabSize: indent.length },
-      }),
-    );
-  };
+  const set = (key: string, value: string): void => void (text = setInJson(text, [...at, key], value));
   if (config.projects)
     return { files: {}, advice: [`Set preset: 'jest-seedbed' in each of the projects in ${file} that should use it.`] };
   // The ts-jest preset only sets the transform that ours sets too.
@@ -35,14 +29,7 @@ function editJson(file: string, at: string[]): Edits {
       /\.(c?js|json)$/.test(config.preset) ? config.preset.replace('<rootDir>', '.') : `${config.preset}/jest-preset`,
     );
     edits.files[LOCAL_PRESET] = `module.exports = require('jest-seedbed').withSeedbed(require(${theirs}));\n`;
-    set(
-      'preset',
-      `${'../'.repeat(
-        String(config.rootDir ?? '')
-          .split('/')
-          .filter((part) => part && part !== '.').length,
-      )}${LOCAL_PRESET}`,
-    );
+    set('preset', `./${relative(resolve(dirname(file), config.rootDir ?? '.'), LOCAL_PRESET).replaceAll('\\', '/')}`);
   }
   const environment = config.testEnvironment?.replace('jest-environment-', '');
   if (environment === 'node' || environment === 'jsdom')
@@ -70,12 +57,13 @@ function editModule(file: string): Edits {
   };
 }
 
-/** The least change that adds us to the project's Jest config, keeping every setting. */
-export function editJestConfig(manifest: { jest?: unknown; type?: string }): Edits {
+const editFile = (file: string): Edits => (file.endsWith('.json') ? editJson(file, []) : editModule(file));
+
+function editMainConfig(manifest: { jest?: unknown; type?: string }): Edits {
   const file = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json']
     .map((extension) => `jest.config.${extension}`)
     .find((name) => existsSync(name));
-  if (file) return file.endsWith('.json') ? editJson(file, []) : editModule(file);
+  if (file) return editFile(file);
   if (manifest.jest) return editJson('package.json', ['jest']);
   return {
     files: {
@@ -83,4 +71,13 @@ export function editJestConfig(manifest: { jest?: unknown; type?: string }): Edi
     },
     advice: [],
   };
+}
+
+/** The least change that adds us to each of the project's Jest configs, keeping every setting. */
+export function editJestConfigs(manifest: { jest?: unknown; type?: string }): Edits[] {
+  // Integration tests often have a config of their own, and they are the ones that need the database.
+  const others = globSync(
+    '{.,test,tests,e2e}/{jest-{e2e,int,integration}.json,jest{.,-}*.config.{js,ts,mjs,cjs,json},jest.config.*.{js,ts,mjs,cjs,json}}',
+  );
+  return [editMainConfig(manifest), ...others.filter((file) => !/base|shared|common/.test(file)).map(editFile)];
 }

@@ -11,7 +11,8 @@ import { seedbedError } from '../support/errors';
 import { readJson } from '../support/files';
 import type { Loose } from '../support/loose';
 import { resolveFrom } from '../support/resolve';
-import { editJestConfig } from './init-jest-config';
+import { keepOutOfBuild } from './init-build';
+import { editJestConfigs } from './init-jest-config';
 import { colors, shown } from './output';
 import { readJestProjects } from './project';
 import { DECLARATIONS_HEADER, declarationsPath } from './types';
@@ -103,10 +104,14 @@ export async function init(options: { postgres?: boolean; sqlite?: boolean; yes?
   if (!manifest) throw seedbedError('there is no readable package.json here. Run this in the root of your project.');
   const engine = options.postgres ? 'postgres' : options.sqlite ? 'sqlite' : undefined;
   const isTyped = existsSync('tsconfig.json');
-  const { files: edited, advice } = editJestConfig(manifest);
+  const edits = [...editJestConfigs(manifest), keepOutOfBuild()];
+  const advice = edits.flatMap((edit) => edit.advice);
   const wanted = Object.entries(await newFiles(engine, manifest.type === 'module', isTyped));
   const kept = wanted.filter(([path]) => existsSync(path));
-  const writes = [...Object.entries(edited), ...wanted.filter(([path]) => !existsSync(path))];
+  const writes = [
+    ...edits.flatMap(({ files }) => Object.entries(files)),
+    ...wanted.filter(([path]) => !existsSync(path)),
+  ];
   if (engine && findConfigFile(process.cwd()) && !loadConfig(process.cwd()).database)
     advice.push(`Add database: { engine: '${engine}' } to your seedbed.config file.`);
 
@@ -121,7 +126,7 @@ export async function init(options: { postgres?: boolean; sqlite?: boolean; yes?
   const missing = missingPackages(engine, isTyped);
   const install = existsSync('pnpm-lock.yaml') ? 'pnpm add -D' : existsSync('yarn.lock') ? 'yarn add -D' : 'npm i -D';
   console.log(
-    `\nNext:\n${[...advice, ...(missing.length > 0 ? [`${install} ${missing.join(' ')}`] : []), 'npx jest'].map((step) => `  ${step}`).join('\n')}`,
+    `\nNext:\n${[...advice, ...(missing.length > 0 ? [`${install} ${missing.join(' ')}`] : []), `${manifest.type === 'module' ? 'NODE_OPTIONS=--experimental-vm-modules ' : ''}npx jest`].map((step) => `  ${step}`).join('\n')}`,
   );
   return 0;
 }

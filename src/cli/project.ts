@@ -7,18 +7,26 @@ import { beginRun, endRun, projectAt, type Project } from '../jest/run';
 import { openSandbox } from '../jest/sandbox';
 import type { Session } from '../jest/session';
 import { seedbedError } from '../support/errors';
+import { shown } from './output';
 
 export async function readJestProjects(config?: string): Promise<Config.ProjectConfig[]> {
   const { readConfigs } = require(resolveJestPackage('jest-config')) as typeof JestConfig;
   return (await readConfigs({ $0: 'seedbed', _: [], config }, [process.cwd()])).configs;
 }
 
+async function ourJestProjects(config?: string): Promise<Config.ProjectConfig[]> {
+  // In a workspace, each package may have its own copy of us.
+  return (await readJestProjects(config)).filter(({ setupFilesAfterEnv }) =>
+    setupFilesAfterEnv.some((file) => file === require.resolve('../setup') || /jest-seedbed.dist.setup/.test(file)),
+  );
+}
+
 /** The Jest project to work on. Of several, that is the first that has a database, or else the first of ours. */
 export async function findJestProject(config?: string): Promise<Config.ProjectConfig> {
-  const ours = (await readJestProjects(config)).filter(({ setupFilesAfterEnv }) =>
-    setupFilesAfterEnv.includes(require.resolve('../setup')),
-  );
+  const ours = await ourJestProjects(config);
   const chosen = ours.find(({ rootDir }) => projectAt(rootDir).config.database) ?? ours[0];
+  if (chosen && ours.length > 1)
+    console.error(`seedbed: using the project in ${shown(chosen.rootDir)}. For another, run this in its folder.`);
   if (chosen) return chosen;
   throw seedbedError(
     "the Jest config here does not use jest-seedbed. Run `npx seedbed init`, or set preset: 'jest-seedbed'.",
@@ -26,9 +34,10 @@ export async function findJestProject(config?: string): Promise<Config.ProjectCo
 }
 
 /** For commands that also make sense where there is no Jest project, as when merging reports in CI. */
-export async function projectHere(): Promise<Project> {
-  const jestProject = existsSync('package.json') ? await findJestProject().catch(() => undefined) : undefined;
-  return projectAt(jestProject?.rootDir ?? process.cwd());
+export async function projectsHere(): Promise<[Project, ...Project[]]> {
+  const found = existsSync('package.json') ? await ourJestProjects().catch(() => []) : [];
+  const [first = process.cwd(), ...others] = found.map(({ rootDir }) => rootDir);
+  return [projectAt(first), ...others.map(projectAt)];
 }
 
 /** Runs `work` in a sandbox like a test file's, with its own copy of the database, and then removes it all. */

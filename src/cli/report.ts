@@ -1,9 +1,10 @@
 import { join, resolve } from 'node:path';
+import pluralize from 'pluralize';
 import { runsIn, type StoredRun } from '../artifacts/evidence/runs';
 import { writeReport } from '../artifacts/report/report';
 import { seedbedError } from '../support/errors';
 import { shown } from './output';
-import { projectHere } from './project';
+import { projectsHere } from './project';
 
 /** A folder's latest run, and if that is a shard, the latest run of each of its fellow shards. */
 function latestRuns(folder: string): StoredRun[] {
@@ -16,8 +17,9 @@ function latestRuns(folder: string): StoredRun[] {
 }
 
 export async function report(given: string[], { out }: { out?: string }): Promise<void> {
-  const own = given.length > 0 && out ? '' : (await projectHere()).config.evidenceFolder;
-  const folders = given.length > 0 ? given : [own];
+  const own =
+    given.length > 0 && out ? [] : [...new Set((await projectsHere()).map(({ config }) => config.evidenceFolder))];
+  const folders = given.length > 0 ? given : own;
   const found = folders.map(latestRuns);
   const empty = folders.filter((_, index) => found[index]?.length === 0).map(shown);
   if (empty.length === folders.length)
@@ -34,7 +36,7 @@ export async function report(given: string[], { out }: { out?: string }): Promis
         ]),
     ).values(),
   ];
-  const path = resolve(out ?? join(own, 'report.html'));
+  const path = resolve(out ?? join(own[0] as string, 'report.html'));
   const tests = writeReport(runs, path);
-  console.log(`Wrote ${shown(path)}: ${tests} tests from ${runs.length} ${runs.length === 1 ? 'run' : 'runs'}.`);
+  console.log(`Wrote ${shown(path)}: ${pluralize('test', tests, true)} from ${pluralize('run', runs.length, true)}.`);
 }

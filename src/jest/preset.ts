@@ -9,6 +9,7 @@ export interface Preset {
   setupFilesAfterEnv: string[];
   transform: Record<string, string>;
   modulePathIgnorePatterns: string[];
+  coveragePathIgnorePatterns: string[];
   resolver: string;
   dependencyExtractor: string;
   extensionsToTreatAsEsm?: string[];
@@ -27,6 +28,7 @@ export function createPreset(): Preset {
     },
     // Evidence must not trigger --watch, nor be taken for tests.
     modulePathIgnorePatterns: ['/\\.seedbed/'],
+    coveragePathIgnorePatterns: ['/node_modules/', '<rootDir>/seeds/'],
     resolver: require.resolve('./resolver'),
     dependencyExtractor: require.resolve('./dependency-extractor'),
     ...(esmIsEnabled && isInModulePackage(process.cwd()) ? { extensionsToTreatAsEsm: ['.ts', '.tsx', '.mts'] } : {}),

@@ -39,11 +39,17 @@ function addSeedbed(config: Options): Options {
     const projects = config.projects.map((project) => (typeof project === 'string' ? project : addSeedbed(project)));
     return { ...config, projects: projects as Options['projects'] };
   }
-  const { transform, resolver, dependencyExtractor, extensionsToTreatAsEsm, ...ours } = createPreset();
+  const { transform, resolver, dependencyExtractor, coveragePathIgnorePatterns, extensionsToTreatAsEsm, ...ours } =
+    createPreset();
   if (config.setupFilesAfterEnv?.includes(ours.setupFilesAfterEnv[0] as string)) return config;
   const preset = readPreset(config);
   const theirs = { ...preset, ...config };
-  const defaults = { resolver, dependencyExtractor, ...(extensionsToTreatAsEsm && { extensionsToTreatAsEsm }) };
+  const defaults = {
+    resolver,
+    dependencyExtractor,
+    coveragePathIgnorePatterns,
+    ...(extensionsToTreatAsEsm && { extensionsToTreatAsEsm }),
+  };
   const testEnvironment = theirs.testEnvironment ?? 'node';
   const readyMade = READY_MADE[testEnvironment.replace(/^jest-environment-/, '')];
   const hook = (name: 'globalSetup' | 'globalTeardown'): string =>

@@ -52,7 +52,7 @@ export async function toHaveRow(call: Call, name: string, partial: Row = {}): Pr
   return verdict(call, 'database', pass, () => {
     if (!closest) return `Table "${table.label}" is empty.`;
     if (pass) return `Table "${table.label}" has a row that matches: ${brief(call, closest)}`;
-    return `None of the ${rows.length} rows of "${table.label}" matches. The closest is ${brief(call, closest)}\n\n${diff(call, partial, asFarAs(partial, view(closest)))}`;
+    return `No row of "${table.label}" matches. The closest of ${rows.length} is ${brief(call, closest)}\n\n${diff(call, partial, asFarAs(partial, view(closest)))}`;
   });
 }
 
