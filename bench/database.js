@@ -44,18 +44,23 @@ const databaseProject = (engine, files) =>
     ...files,
   });
 
-/** Runs `work` with the product's own template for a project, outside Jest. */
+const RUN = {};
+let templatesInUse = 0;
+
+/** Runs `work` with the product's own template for a project, outside Jest. Calls may nest. */
 async function withTemplate(project, work) {
   const { beginRun, endRun, projectAt } = inPackage('jest/run');
-  await beginRun({});
+  templatesInUse++;
+  await beginRun(RUN);
   try {
     const loaded = projectAt(project);
-    const template = await inPackage('database/run/template').ensureTemplate(
-      inPackage('jest/template-job').templateJob(loaded, { cache: true }),
+    const job = inPackage('jest/template-job').templateJob(loaded, { cache: true });
+    return await work(
+      await inPackage('database/run/template').ensureTemplate(job),
+      inPackage('database/engines').loadEngine(loaded.config),
     );
-    return await work(template, inPackage('database/engines').loadEngine(loaded.config));
   } finally {
-    await endRun();
+    if (--templatesInUse === 0) await endRun();
     rmSync(project, { recursive: true });
   }
 }

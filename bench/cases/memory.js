@@ -34,7 +34,7 @@ function suite(files, tests, preset) {
 async function wholeRun() {
   const [ours, plain] = await race(
     ['jest-seedbed', 'ts-jest'].map((preset) => timeJest(suite(100, 20, preset), ['-i'])),
-    5,
+    7,
   );
   report(
     '100 files of 20 tests, 1,000 seeded rows, against plain ts-jest',

@@ -29,9 +29,12 @@ export function unshare<T>(value: T, outer: unknown[] = [], ownsInstance: boolea
   if (seen >= 0) return outer[seen + 1] as T;
   const copy = (isList ? value.slice() : { ...value }) as Record<string, unknown>;
   outer.push(value, copy);
-  if (Array.isArray(copy)) copy.forEach((item, index) => (copy[index] = unshare(item, outer)));
-  else for (const key in copy) if (typeof copy[key] === 'object') copy[key] = unshare(copy[key], outer);
-  outer.length -= 2;
+  if (Array.isArray(copy)) {
+    for (let index = 0; index < copy.length; index++)
+      if (typeof copy[index] === 'object') copy[index] = unshare(copy[index], outer);
+  } else for (const key in copy) if (typeof copy[key] === 'object') copy[key] = unshare(copy[key], outer);
+  outer.pop();
+  outer.pop();
   return copy as T;
 }
 

@@ -27,7 +27,7 @@ export async function installUndoLog(client: Client): Promise<void> {
     SELECT set_config('search_path', string_agg(quote_ident(nspname), ', '
       ORDER BY array_position(current_schemas(false), nspname), nspname), false)
     FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema'`);
-  const files = ['log', 'undo-rows', 'describe-schema', 'undo-schema', 'marks'];
+  const files = ['log', 'undo-rows', 'reseat', 'describe-schema', 'undo-schema', 'marks'];
   await client.query(files.map((name) => readFileSync(join(__dirname, 'sql', `${name}.sql`), 'utf8')).join('\n'));
   await client.query('SELECT _seedbed.checkpoint(0)');
   // Every copy then plans alike, and none has to set hint bits first.

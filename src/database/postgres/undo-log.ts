@@ -2,6 +2,7 @@ import { escapeLiteral, type Client, type DatabaseError, type QueryResult } from
 import { codeOf } from '../../support/errors';
 import { until } from '../../support/processes';
 import { COMMIT_GRACE_MS } from '../reset-errors';
+import { Seating } from './seating';
 import type { ApplicationSockets } from './sockets';
 import { Upkeep, type UndoneTable } from './upkeep';
 
@@ -32,18 +33,26 @@ export class UndoLog {
   /** Whether any restore has found something to undo. */
   sawChanges: boolean = false;
   private nextMark: number = 1;
+  /** The latest mark that holds updates or deletes. Going back past it changes where rows lie. */
+  private latestMark: number = 0;
   private readonly upkeep: Upkeep;
+  private readonly seating: Seating;
 
   constructor(
     private readonly client: Client,
     private readonly host: UndoLogHost,
   ) {
     this.upkeep = new Upkeep(client);
+    this.seating = new Seating(client);
   }
 
   async checkpoint(): Promise<number> {
     const mark = this.nextMark++;
-    await this.client.query(`SELECT _seedbed.checkpoint(${mark})`);
+    const sql = `SELECT EXISTS (SELECT FROM _seedbed.log WHERE sign <= 0) AS opens_gaps, _seedbed.checkpoint(${mark})`;
+    if ((await this.client.query<{ opens_gaps: boolean }>(sql)).rows[0]?.opens_gaps) {
+      this.seating.forget();
+      this.latestMark = mark;
+    }
     return mark;
   }
 
@@ -51,20 +60,24 @@ export class UndoLog {
   async restore(mark: number): Promise<string[]> {
     let abandoned: string[] | undefined;
     let keepOrder = true;
+    if (mark < this.latestMark) this.seating.forget();
+    this.latestMark = Math.min(mark, this.latestMark);
     for (let conflicts = 0; ;) {
       // The check has a transaction of its own, so that the undo sees every commit that came before it.
       const check = abandoned ? '' : `BEGIN; SELECT _seedbed.assert_idle(${mark}); COMMIT;`;
       try {
         const results: unknown = await this.client.query(
-          `${check} SELECT * FROM _seedbed.restore(${mark}, ${keepOrder})`,
+          `${check} SELECT * FROM _seedbed.restore(${mark}, ${keepOrder}, ${this.seating.candidatesSql})`,
         );
         const undone = ([results].flat().at(-1) as QueryResult<UndoneTable>).rows;
         this.sawChanges ||= undone.length > 0;
+        await this.seating.finish(mark, undone);
         await this.upkeep.after(undone);
         return abandoned ?? [];
       } catch (error) {
         await this.client.query('ROLLBACK');
         const code = codeOf(error);
+        if (code !== TRANSACTION_OPEN) this.seating.forget();
         if (code === TRANSACTION_OPEN) abandoned = await this.endAbandoned(mark);
         else if (code === TEMPLATE_ROWS_NEEDED)
           await this.host.fetchTemplateRows((error as DatabaseError).detail as string);

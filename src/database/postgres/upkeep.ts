@@ -4,6 +4,10 @@ export interface UndoneTable {
   name: string;
   entries: string;
   compact: boolean;
+  /** Null after DDL. */
+  could_reseat: boolean | null;
+  positions: number[] | null;
+  pages: number[] | null;
 }
 
 const OWN_TABLES: string[] = ['_seedbed.log', '_seedbed.kept', '_seedbed.marks'];

@@ -40,11 +40,14 @@ BEGIN
   END IF;
 END $$;
 
--- Returns, for each table that it undid, the number of log entries and whether to compact it.
-CREATE FUNCTION _seedbed.restore(at_mark int, keep_order boolean)
-RETURNS TABLE (name text, entries bigint, compact boolean) LANGUAGE plpgsql AS $$
+-- Returns, for each table that it undid, the number of log entries and whether to compact it. Tables in `gapless`
+-- may be left with rows lifted, for seat_rows to finish; `could_reseat` says which others are worth adding to it.
+CREATE FUNCTION _seedbed.restore(at_mark int, keep_order boolean, gapless text[])
+RETURNS TABLE (name text, entries bigint, compact boolean, could_reseat boolean, positions int[], pages int[]) LANGUAGE plpgsql AS $$
 DECLARE
   saved _seedbed.marks := (SELECT m FROM _seedbed.marks m WHERE mark = at_mark);
+  only_inserts boolean;
+  lifted text[] := '{}';
 BEGIN
   IF saved.mark IS NULL THEN
     RAISE 'checkpoint % is gone', at_mark;
@@ -61,11 +64,25 @@ BEGIN
     DELETE FROM _seedbed.stamps WHERE base > at_mark;
     DELETE FROM _seedbed.saved WHERE base > at_mark;
     PERFORM _seedbed.undo_schema(at_mark, saved.base);
-    RETURN QUERY SELECT '_seedbed.log', count(*), true FROM _seedbed.log;
+    RETURN QUERY SELECT '_seedbed.log', count(*), true, NULL::boolean, NULL::int[], NULL::int[] FROM _seedbed.log;
   ELSE
-    RETURN QUERY SELECT rel, count(*), _seedbed.undo_table(at_mark, rel, min(sign) > 0, keep_order) FROM _seedbed.log GROUP BY rel;
+    FOR name, entries, only_inserts IN SELECT rel, count(*), min(sign) > 0 FROM _seedbed.log GROUP BY rel LOOP
+      positions := NULL; compact := false; could_reseat := false;
+      IF keep_order AND NOT only_inserts AND name = ANY (gapless) THEN
+        EXECUTE format('SELECT * FROM _seedbed.lift_%s($1)', name::regclass::oid) INTO positions, pages USING at_mark;
+      END IF;
+      IF positions IS NOT NULL THEN
+        lifted := lifted || name;
+      ELSE
+        compact := _seedbed.undo_table(at_mark, name, only_inserts, keep_order);
+        IF keep_order AND NOT only_inserts THEN
+          could_reseat := _seedbed.prepare_reseat(at_mark, name);
+        END IF;
+      END IF;
+      RETURN NEXT;
+    END LOOP;
   END IF;
-  DELETE FROM _seedbed.log;
+  DELETE FROM _seedbed.log WHERE rel IS NULL OR rel <> ALL (lifted);
 
   -- A sequence that was never called cannot be read cheaply, so it is set regardless.
   PERFORM setval(sequence::regclass, value, called) FROM unnest(saved.sequences, saved.last_values, saved.called) s(sequence, value, called)

@@ -33,15 +33,19 @@ CREATE FUNCTION _seedbed.obstacles(name text, OUT lift text, OUT put_back text) 
   ) found(off, back)
 $$;
 
+-- The condition that _seedbed_live and _seedbed_row have the same key, or NULL for a table with none.
+CREATE FUNCTION _seedbed.same_key(name text) RETURNS text LANGUAGE sql STABLE AS $$
+  SELECT string_agg(format('_seedbed_live.%1$I = (_seedbed_row).%1$I', attname), ' AND ')
+  FROM pg_index i JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = ANY (i.indkey[0:i.indnkeyatts - 1])
+  WHERE i.indrelid = name::regclass AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL
+  GROUP BY i.indexrelid, i.indisprimary HAVING bool_and(a.attnotnull) ORDER BY i.indisprimary DESC LIMIT 1
+$$;
+
 -- The function takes the rows in the order wanted, or NULL to go by the log's sum.
 -- It returns the last row's place in the heap, if it had to move any rows.
 CREATE FUNCTION _seedbed.create_undo(name text, function_name text) RETURNS void LANGUAGE plpgsql AS $create$
 DECLARE
-  same_key text := (
-    SELECT string_agg(format('_seedbed_live.%1$I = (_seedbed_row).%1$I', attname), ' AND ')
-    FROM pg_index i JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = ANY (i.indkey[0:i.indnkeyatts - 1])
-    WHERE i.indrelid = name::regclass AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL
-    GROUP BY i.indexrelid, i.indisprimary HAVING bool_and(a.attnotnull) ORDER BY i.indisprimary DESC LIMIT 1);
+  same_key text := _seedbed.same_key(name);
   -- Generated columns are left out of the comparison, since a trigger does not see virtual ones.
   live_text text := format('ROW(%s)::text', _seedbed.stored_columns(name::regclass, '_seedbed_live.'));
   net text := format($sql$
@@ -113,7 +117,7 @@ CREATE FUNCTION _seedbed.forget_undo_functions() RETURNS void LANGUAGE plpgsql A
 DECLARE
   made regprocedure;
 BEGIN
-  FOR made IN SELECT oid FROM pg_proc WHERE pronamespace = '_seedbed'::regnamespace AND proname ~ '^undo_\d+$' LOOP
+  FOR made IN SELECT oid FROM pg_proc WHERE pronamespace = '_seedbed'::regnamespace AND proname ~ '^(undo|lift|seat)_\d+$' LOOP
     EXECUTE format('DROP FUNCTION %s', made);
   END LOOP;
 END $$;
