@@ -6,7 +6,8 @@ interface Jar {
 
 /** msw sends the cookies of its responses with later requests, and has no public way to empty its jar. */
 function mswJar(): Jar {
-  return (require(require.resolve('msw').replace(/index\.js$/, 'utils/cookieStore.js')) as { cookieStore: Jar }).cookieStore;
+  return (require(require.resolve('msw').replace(/index\.js$/, 'utils/cookieStore.js')) as { cookieStore: Jar })
+    .cookieStore;
 }
 
 /** The cookies that mock responses have set, so that one test's login does not reach the next. */

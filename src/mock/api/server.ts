@@ -66,7 +66,8 @@ export function createMockApi(bridge: Bridge): (...handlers: RequestHandler[]) =
   const { use, resetHandlers, listen, close } = server;
 
   const become = (next: State): void => {
-    if (next.isOn !== state.isOn) void (next.isOn ? listen.call(server, { onUnhandledRequest: 'error' }) : close.call(server));
+    if (next.isOn !== state.isOn)
+      void (next.isOn ? listen.call(server, { onUnhandledRequest: 'error' }) : close.call(server));
     state = next;
     resetHandlers.call(server);
     // WebSocket handlers have no `resolver`, and are the server's own business.
