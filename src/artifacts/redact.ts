@@ -51,11 +51,15 @@ function maskValues(text: string, names: string): string {
 /** Masks secrets in whatever we write or print. */
 export class Redactor {
   private readonly paths: string[][];
+  private readonly namesInText: string;
   private readonly patterns: RegExp[];
   private readonly values: string[];
 
   constructor({ paths = [], patterns = [] }: RedactOptions = {}, env: Record<string, string | undefined> = {}) {
     this.paths = paths.map((path) => path.replace(/\[(\d+|\*)\]/g, '').split('.'));
+    // Text has lost its structure, so there a path's last name has to do.
+    const lastNames = this.paths.map((path) => path.at(-1) as string).filter((name) => /^\w+$/.test(name));
+    this.namesInText = [SECRET_NAME, ...lastNames.map((name) => `\\b${name}`)].join('|');
     this.patterns = patterns.map(({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, '')}g`));
     // Short values, flags and file paths would mask half of any text.
     this.values = Object.entries(env)
@@ -80,8 +84,6 @@ export class Redactor {
     for (const value of this.values) text = text.replaceAll(value, MASK);
     for (const pattern of this.patterns) text = text.replace(pattern, (match) => match && MASK);
     for (const [pattern, replacement] of IN_TEXT) text = text.replace(pattern, replacement);
-    // Text has lost its structure, so there a path's last name has to do.
-    const lastNames = this.paths.map((path) => path.at(-1) as string).filter((name) => /^\w+$/.test(name));
-    return maskValues(maskRowDetail(text), [SECRET_NAME, ...lastNames.map((name) => `\\b${name}`)].join('|'));
+    return maskValues(maskRowDetail(text), this.namesInText);
   }
 }

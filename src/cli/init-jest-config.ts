@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import type * as TypeScript from 'typescript';
 import type { Loose } from '../support/loose';
+import { slashedRelative } from '../support/paths';
 import { setInJson } from './json-edits';
 
 /** Files to write, by path, and what the user has to do by hand. */
@@ -29,7 +30,7 @@ function editJson(file: string, at: string[]): Edits {
       /\.(c?js|json)$/.test(config.preset) ? config.preset.replace('<rootDir>', '.') : `${config.preset}/jest-preset`,
     );
     edits.files[LOCAL_PRESET] = `module.exports = require('jest-seedbed').withSeedbed(require(${theirs}));\n`;
-    set('preset', `./${relative(resolve(dirname(file), config.rootDir ?? '.'), LOCAL_PRESET).replaceAll('\\', '/')}`);
+    set('preset', `./${slashedRelative(resolve(dirname(file), config.rootDir ?? '.'), LOCAL_PRESET)}`);
   }
   const environment = config.testEnvironment?.replace('jest-environment-', '');
   if (environment === 'node' || environment === 'jsdom')

@@ -49,7 +49,7 @@ export async function withSession<T>(
   await beginRun(jestConfig);
   let database: FileDatabase | undefined;
   try {
-    const { session } = await openSandbox(jestConfig);
+    const session = await openSandbox(jestConfig);
     if (session.project.config.database) database = session.fileDatabase = new FileDatabase(session);
     await database?.open();
     return await work(session);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { messageOf, seedbedError } from '../support/errors';
+import { resolveInput } from '../support/paths';
 import { loadUserModule } from '../support/user-module';
 import type * as Schema from './schema';
 import type { ResolvedConfig, SeedbedConfig } from './types';
@@ -41,7 +42,7 @@ export function loadConfig(jestRootDir: string): ResolvedConfig {
   const rootDir = projectRoot(jestRootDir);
   const file = findConfigFile(rootDir);
   const given = file ? readConfigFile(file) : {};
-  const seeds = resolve(rootDir, given.seeds?.replace(/^<rootDir>/, '.') ?? 'seeds');
+  const seeds = resolveInput(rootDir, given.seeds ?? 'seeds');
   if (given.seeds !== undefined && !existsSync(seeds)) {
     throw seedbedError(`${file}: "seeds" names ${seeds}, which does not exist. Create it, or correct the setting.`);
   }
@@ -50,7 +51,7 @@ export function loadConfig(jestRootDir: string): ResolvedConfig {
     rootDir,
     file,
     seeds,
-    evidenceFolder: resolve(rootDir, given.artifacts?.dir?.replace(/^<rootDir>/, '.') ?? '.seedbed'),
+    evidenceFolder: resolveInput(rootDir, given.artifacts?.dir ?? '.seedbed'),
     isolation: given.isolation ?? 'test',
     onSeedError: given.onSeedError ?? 'log',
     env: given.env ?? {},

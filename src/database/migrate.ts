@@ -5,9 +5,10 @@ import type { ResolvedConfig } from '../config/types';
 import { runChildJob } from '../support/child-job';
 import { seedbedError } from '../support/errors';
 import { hashOf } from '../support/hash';
+import { resolveInput } from '../support/paths';
 import { notify } from '../support/progress';
 import { loadEngine } from './engines';
-import { inputFiles, migrationFiles, resolveInput } from './migration-files';
+import { inputFiles, migrationFiles } from './migration-files';
 import type { ConnectionDetails, DatabaseConfig } from './types';
 import { databaseVariables } from './variables';
 

@@ -1,17 +1,14 @@
 import { statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { seedbedError } from '../support/errors';
 import { listFiles, naturalOrder, readJson } from '../support/files';
+import { resolveInput } from '../support/paths';
 
 /** golang-migrate's `1_a.down.sql`, Diesel's `down.sql`, and Flyway's `U1__a.sql`. */
 const DOWN_FILE = /(^|[./])down\.sql$|(^|\/)U\d[\d._]*__[^/]*$/i;
 
 const isHidden = (name: string): boolean => name.startsWith('.');
-
-export function resolveInput(rootDir: string, input: string): string {
-  return resolve(rootDir, input.replace(/^<rootDir>/, '.'));
-}
 
 /** The `.sql` files that a `migrate` path stands for, in the order to run them. */
 export function migrationFiles(path: string): string[] {

@@ -1,19 +1,17 @@
-import { seedbedError } from '../support/errors';
+import { stacklessError } from '../support/errors';
 
 export function abandonedTransaction(lastStatements: string[]): Error {
   const statements = lastStatements.map((statement) => `\n  ${statement.trim()}`).join('');
-  const error = seedbedError(
+  return stacklessError(
     'a database transaction was left open, so it was ended and the database was reset. Commit it or roll it back, ' +
       `and await every query. Its last statement was:${statements}`,
   );
-  return Object.assign(error, { stack: error.message });
 }
 
 export function failedReset(reason: string): Error {
-  const error = seedbedError(
+  return stacklessError(
     `the database could not be reset exactly: ${reason}\nThe remaining tests of this file fail, rather than run on the wrong data.`,
   );
-  return Object.assign(error, { stack: error.message });
 }
 
 /** A commit may be on its way when a test ends, as after an HTTP response, so a transaction gets this long to end. */

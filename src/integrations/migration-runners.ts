@@ -2,11 +2,11 @@
 import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { Pool } from 'pg';
-import { resolveInput } from '../database/migration-files';
 import { openSqlite } from '../database/sqlite/driver';
 import type { ConnectionDetails } from '../database/types';
 import { seedbedError, stackOf } from '../support/errors';
 import type { Loose } from '../support/loose';
+import { resolveInput } from '../support/paths';
 import { resolveFrom } from '../support/resolve';
 import { loadUserModule } from '../support/user-module';
 

@@ -1,11 +1,12 @@
 import { mkdirSync, rmSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import { CaseFile } from '../artifacts/case-file';
 import type { FileTiming } from '../artifacts/evidence/format';
 import type * as Names from '../artifacts/evidence/names';
 import type * as Runs from '../artifacts/evidence/runs';
 import type * as Redact from '../artifacts/redact';
 import { hashOf } from '../support/hash';
+import { slashedRelative } from '../support/paths';
 import { currentRun, runFolderIn, unwatchedEvidenceFolder } from './run';
 import type { Session } from './session';
 
@@ -22,7 +23,7 @@ export class CaseFiles {
   private readonly timesSeen: Map<string, number> = new Map();
 
   constructor(private readonly session: Session) {
-    const file = relative(session.project.config.rootDir, session.testPath).replaceAll('\\', '/');
+    const file = slashedRelative(session.project.config.rootDir, session.testPath);
     this.timing = { file, tests: 0, copyMs: 0, resetMs: 0, seedMs: Object.create(null) as FileTiming['seedMs'] };
   }
 

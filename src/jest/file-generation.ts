@@ -1,4 +1,3 @@
-import { relative } from 'node:path';
 import type * as AllLocales from '@faker-js/faker';
 import type { Faker, Randomizer } from '@faker-js/faker';
 import { Generation } from '../generate/generation';
@@ -6,6 +5,7 @@ import { Stream } from '../generate/stream';
 import { Tally, type TallyData } from '../generate/tally';
 import { OWN_STORE } from '../scope/store';
 import { seedbedError } from '../support/errors';
+import { slashedRelative } from '../support/paths';
 import type { Realm } from '../support/realm';
 import { resolveFrom } from '../support/resolve';
 import { suggest } from '../support/suggest';
@@ -41,7 +41,7 @@ export class FileGeneration extends Generation {
 
   constructor(private readonly session: Session) {
     const { config } = session.project;
-    super(`${runSeed(config)} ${relative(config.rootDir, session.testPath).replaceAll('\\', '/')}`, {
+    super(`${runSeed(config)} ${slashedRelative(config.rootDir, session.testPath)}`, {
       owner: () => session.attempts.current ?? session.scopes.current,
       createFaker: (randomizer) => createFaker(config.locale ?? 'en', randomizer, session.realm),
       onFaker: (faker) =>

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import type * as Transform from '@jest/transform';
 import type { Config } from '@jest/types';
 import type Runtime from 'jest-runtime';
-import type { SeedFiles } from '../seeds/discover';
 import { readJson } from '../support/files';
 import { installGlobals } from './install-globals';
 import { requireJestDefault, resolveJestPackage } from './jest-packages';
@@ -26,7 +25,7 @@ function mapStacks(global: SandboxGlobal, runtime: Runtime): void {
 }
 
 /** A session outside any test file, which loads modules with the project's own transforms and aliases. */
-export async function openSandbox(config: Config.ProjectConfig): Promise<{ session: Session; files: SeedFiles }> {
+export async function openSandbox(config: Config.ProjectConfig): Promise<Session> {
   const project = projectAt(config.rootDir);
   const testPath = join(project.config.seeds, 'database');
   const globalConfig = { rootDir: config.rootDir } as Config.GlobalConfig;
@@ -63,5 +62,5 @@ export async function openSandbox(config: Config.ProjectConfig): Promise<{ sessi
     import: async (path) => ((await runtime.unstable_importModule(path)) as { namespace: unknown }).namespace,
   };
   installGlobals(session);
-  return { session, files: project.files };
+  return session;
 }

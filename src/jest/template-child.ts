@@ -7,9 +7,9 @@ import { linkDatabase } from './file-database';
 import { openSandbox } from './sandbox';
 
 serveChildJob(async ({ jestConfig, details }: { jestConfig: Config.ProjectConfig; details: ConnectionDetails }) => {
-  const { session, files } = await openSandbox(jestConfig);
+  const session = await openSandbox(jestConfig);
   const client = linkDatabase(session, details);
-  await seedTemplate(files.database, client, session.project.config, {
+  await seedTemplate(session.project.files.database, client, session.project.config, {
     load: async (path) => session.loadModule(path),
     createContext: () => session.createSeedContext(undefined),
   });

@@ -40,7 +40,7 @@ function withRelations(table: Table, row: StoredRow, place: (holder: Values, rel
   return copy;
 }
 
-function mapRows<T>(rows: ReturnType<typeof follow>, map: (row: StoredRow) => T): T[] | T | null | undefined {
+export function mapRows<T>(rows: ReturnType<typeof follow>, map: (row: StoredRow) => T): T[] | T | null | undefined {
   return Array.isArray(rows) ? rows.map(map) : rows && map(rows);
 }
 

@@ -47,10 +47,6 @@ export class Table {
     this.relations = relationsIn(fields);
   }
 
-  get size(): number {
-    return this.byKey.size;
-  }
-
   get(key: unknown): StoredRow | undefined {
     return this.byKey.get(key);
   }

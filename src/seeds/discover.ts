@@ -1,6 +1,7 @@
-import { extname, join, relative } from 'node:path';
+import { extname, join } from 'node:path';
 import type { ResolvedConfig } from '../config/types';
 import { listFiles } from '../support/files';
+import { slashedRelative } from '../support/paths';
 
 export interface SeedFile {
   /** The path below its own folder, without the extension. */
@@ -34,7 +35,7 @@ export function discoverSeeds({ seeds, rootDir }: ResolvedConfig): SeedFiles {
     found[folder ?? 'auto'].push({
       name: inner.slice(folder ? folder.length + 1 : 0, inner.length - extension.length),
       path,
-      file: relative(rootDir, path).replaceAll('\\', '/'),
+      file: slashedRelative(rootDir, path),
       extension: extension.slice(1).toLowerCase(),
     });
   }

@@ -28,6 +28,10 @@ export function pairUp<Row>(gone: Row[], come: Row[], identify: (row: Row) => un
   return { ...changes, deleted: gone.filter((_, index) => !paired.has(index)) };
 }
 
+export function schemaChange(): RowChanges {
+  return { inserted: [], updated: [], deleted: [], schemaChanged: true };
+}
+
 export function toChanges(entries: [string, RowChanges][]): Changes {
   return Object.fromEntries(
     entries.filter(([, it]) => it.schemaChanged || it.inserted.length + it.updated.length + it.deleted.length > 0),

@@ -3,6 +3,12 @@ export function seedbedError(message: string, cause?: unknown): Error {
   return new Error(`jest-seedbed: ${message}`, cause === undefined ? undefined : { cause });
 }
 
+/** For when our own frames would only bury the message. */
+export function stacklessError(message: string): Error {
+  const error = seedbedError(message);
+  return Object.assign(error, { stack: error.message });
+}
+
 // Errors cross realms here, so `instanceof Error` cannot be trusted.
 export function messageOf(error: unknown): string {
   const message = (error as Error | undefined)?.message;

@@ -8,12 +8,16 @@ function isOpenToOthers(folder: string): boolean {
   return (mode & 1) === 1 && (dirname(folder) === folder || isOpenToOthers(dirname(folder)));
 }
 
+/** Others may pass through but not list: a server started by root runs as another user. */
+export function makePassableFolder(folder: string): void {
+  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
+}
+
 /** Our own folder, outside any project so that nothing we write can trigger `--watch`. */
 export function homeFolder(): string {
   const user = process.getuid?.();
   const folder = join(user === 0 && !isOpenToOthers(tmpdir()) ? '/tmp' : tmpdir(), `jest-seedbed-${user ?? 'user'}`);
-  // Others may pass through but not list: a server started by root runs as another user.
-  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
+  makePassableFolder(folder);
   if (user !== undefined && lstatSync(folder).uid !== user) {
     throw seedbedError(`${folder} belongs to another user. Remove it, or point TMPDIR at another folder.`);
   }
@@ -28,6 +32,6 @@ export function cacheFolder(): string {
 
 export function runsFolder(): string {
   const folder = join(homeFolder(), 'runs');
-  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
+  makePassableFolder(folder);
   return folder;
 }

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { lstatSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { extname, join, relative } from 'node:path';
+import { extname, join } from 'node:path';
 import { extension, lookup } from 'mime-types';
 import type { Changes } from '../../support/changes';
+import { slashedRelative } from '../../support/paths';
 import type { Attachment } from '../case-file';
 import type { Redactor } from '../redact';
 import { toJson } from '../to-json';
@@ -70,7 +71,7 @@ function adoptOutput(folder: string, path: string, redactor: Redactor): StoredFi
       writeFileSync(path, safe);
     }
   }
-  const inner = relative(folder, path).replaceAll('\\', '/');
+  const inner = slashedRelative(folder, path);
   return [{ name: redactor.text(inner), path: inner, contentType: lookup(path) || 'application/octet-stream' }];
 }
 

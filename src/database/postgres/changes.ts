@@ -1,6 +1,6 @@
 import type { Client } from 'pg';
 import { identityOf } from '../../generate/generation';
-import { pairUp, toChanges, type Changes, type RowChanges } from '../../support/changes';
+import { pairUp, schemaChange, toChanges, type Changes, type RowChanges } from '../../support/changes';
 import type { Row } from '../engine';
 
 interface Touched {
@@ -54,7 +54,7 @@ export async function readChanges(client: Client, mark: number, limit?: number):
   for (const label of new Set(touched.map((table) => table.label))) {
     const parts = touched.filter((table) => table.label === label && (table.shape !== 'same' || table.columns));
     if (parts.some(({ shape }) => shape === 'altered')) {
-      entries.push([label, { inserted: [], updated: [], deleted: [], schemaChanged: true }]);
+      entries.push([label, schemaChange()]);
       continue;
     }
     const net: [number, Row][][] = [];

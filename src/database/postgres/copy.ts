@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { Client } from 'pg';
-import { from } from 'pg-copy-streams';
+import { escapeLiteral, type Client } from 'pg';
+import { from, to } from 'pg-copy-streams';
 
 /** Streams text into a `COPY ... FROM STDIN` statement. */
 export function copyIn(
@@ -10,6 +10,13 @@ export function copyIn(
   data: Iterable<string> | AsyncIterable<string | Buffer>,
 ): Promise<void> {
   return pipeline(Readable.from(data, { highWaterMark: 2 }), client.query(from(statement)));
+}
+
+/** A table's rows, as lines to copy into `_seedbed.saved` under this base. */
+export function copyImagesOut(client: Client, base: number, table: string): Readable {
+  return client.query(
+    to(`COPY (SELECT ${base}, ${escapeLiteral(table)}, _seedbed_row::text FROM ONLY ${table} _seedbed_row) TO STDOUT`),
+  );
 }
 
 /** Where in its data a COPY failed, as the server tells it. */

@@ -1,6 +1,7 @@
 import type { Client, DatabaseError, QueryArrayResult } from 'pg';
 import { codeOf, messageOf, seedbedError } from '../../support/errors';
 import type { Batch, Row } from '../engine';
+import { rowError } from '../row-error';
 import { quoteName, type Column } from '../schema';
 import { serverMessage } from './client';
 import { toLiteral, toText } from './literals';
@@ -115,10 +116,7 @@ async function explain(client: Client, batches: Encoded[], error: DatabaseError)
       };
       if (error.code !== 'P0001' && (await failsAlike(insertSql(alone)))) names = alone.columns.map(({ name }) => name);
     }
-    const column = names.length > 0 ? `, column ${names.map((name) => `"${name}"`).join(' and ')}` : '';
-    return Object.assign(seedbedError(`${batch.locate(index)}${column}: ${serverMessage(error)}`), {
-      code: error.code,
-    });
+    return Object.assign(rowError(batch, index, names, serverMessage(error)), { code: error.code });
   }
   return seedbedError(
     `${batches.map(({ locate }) => locate(0).replace(/, (row|line) \d+$/, '')).join(' and ')}: ${serverMessage(error)}`,

@@ -3,10 +3,9 @@ import { createReadStream, createWriteStream, existsSync, renameSync } from 'nod
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { escapeLiteral, type Client } from 'pg';
-import { to } from 'pg-copy-streams';
 import { readJson, writeAtomically } from '../../support/files';
 import { hashOf } from '../../support/hash';
-import { copyIn } from './copy';
+import { copyImagesOut, copyIn } from './copy';
 
 interface SavedState {
   tables: { rel: string; populated: boolean; file: string }[];
@@ -34,10 +33,7 @@ export async function saveState(client: Client, path: string, mostBytes: number)
   if (unsaved.reduce((sum, { bytes }) => sum + Number(bytes), 0) > mostBytes) return false;
 
   for (const { rel, file } of unsaved) {
-    const images = client.query(
-      to(`COPY (SELECT ${MARK}, ${escapeLiteral(rel)}, _seedbed_row::text FROM ONLY ${rel} _seedbed_row) TO STDOUT`),
-    );
-    await pipeline(images, createWriteStream(`${path}.draft`));
+    await pipeline(copyImagesOut(client, MARK, rel), createWriteStream(`${path}.draft`));
     renameSync(`${path}.draft`, join(dirname(path), file));
   }
   const sequences = rows

@@ -1,6 +1,5 @@
 import type { Changes } from '../../support/changes';
-import { escapeLiteral, type Client } from 'pg';
-import { to } from 'pg-copy-streams';
+import type { Client } from 'pg';
 import type { Template, TestDatabase } from '../engine';
 import { abandonedTransaction, failedReset } from '../reset-errors';
 import type { ConnectionDetails } from '../types';
@@ -8,7 +7,7 @@ import { hidePassword } from '../variables';
 import { readChanges } from './changes';
 import { saveState, stageState } from './saved-state';
 import { detailsOf, openClient, serverMessage, withClient } from './client';
-import { copyIn } from './copy';
+import { copyImagesOut, copyIn } from './copy';
 import { prepareSession } from './install';
 import { createDatabase, dropDatabase, newDatabaseName, runName } from './server';
 import { ApplicationSockets } from './sockets';
@@ -112,10 +111,7 @@ export class PostgresTestDatabase implements TestDatabase {
     await this.copyTemplateTo(name);
     await withClient(detailsOf(this.template.server, name), async (source) => {
       await prepareSession(source);
-      const rows = source.query(
-        to(`COPY (SELECT 0, ${escapeLiteral(table)}, _seedbed_row::text FROM ONLY ${table} _seedbed_row) TO STDOUT`),
-      );
-      await copyIn(client, 'COPY _seedbed.saved FROM STDIN', rows);
+      await copyIn(client, 'COPY _seedbed.saved FROM STDIN', copyImagesOut(source, 0, table));
     });
     await this.asAdmin((admin) => dropDatabase(admin, name));
   }

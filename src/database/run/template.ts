@@ -1,9 +1,10 @@
 import { spawn } from 'node:child_process';
-import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ResolvedConfig } from '../../config/types';
-import { codeOf, messageOf, seedbedError } from '../../support/errors';
+import { codeOf, messageOf, seedbedError, stacklessError } from '../../support/errors';
 import { readJson, writeAtomically } from '../../support/files';
+import { makePassableFolder } from '../../support/folders';
 import { isAlive, markOf, until, type ProcessMark } from '../../support/processes';
 import { withProgress } from '../../support/progress';
 import type { Template } from '../engine';
@@ -97,7 +98,7 @@ function claim(lock: string): boolean {
 export async function ensureTemplate(job: TemplateJob): Promise<ReadyTemplate> {
   const { folder } = job;
   const lock = join(folder, 'builder.json');
-  if (mkdirSync(folder, { recursive: true })) chmodSync(folder, 0o711);
+  makePassableFolder(folder);
   if (claim(lock)) {
     const outcome: Outcome = await withProgress((step) => build(job, step)).then(
       (template) => ({ template }),
@@ -112,7 +113,6 @@ export async function ensureTemplate(job: TemplateJob): Promise<ReadyTemplate> {
   await until(isOver, Infinity, 20);
   const { template, failure } = readJson<Outcome>(outcomeIn(folder)) ?? {};
   if (template) return template;
-  const error = seedbedError(failure ?? 'the process that was preparing the database died. Run the tests again.');
-  // The message names the user's file and line. Our own frames would only bury it.
-  throw Object.assign(error, { stack: error.message });
+  // The message names the user's file and line.
+  throw stacklessError(failure ?? 'the process that was preparing the database died. Run the tests again.');
 }

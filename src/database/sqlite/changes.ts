@@ -1,6 +1,6 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { identityOf } from '../../generate/generation';
-import { pairUp, toChanges, type Changes, type RowChanges } from '../../support/changes';
+import { pairUp, schemaChange, toChanges, type Changes, type RowChanges } from '../../support/changes';
 import type { Row } from '../engine';
 import { quoteName, type Table } from '../schema';
 import { readTables } from './catalog';
@@ -12,7 +12,7 @@ function compareTable(database: Sqlite, { id, name, columns, primaryKey }: Table
     identityOf(database.prepare('SELECT name FROM pragma_table_xinfo(?, ?)').all(name, schema));
   if (layoutIn('before') === '[]')
     return pairUp([], readAll(database.prepare(`SELECT * FROM ${id} LIMIT ${limit}`)), () => undefined);
-  if (layoutIn('before') !== layoutIn('main')) return { inserted: [], updated: [], deleted: [], schemaChanged: true };
+  if (layoutIn('before') !== layoutIn('main')) return schemaChange();
   // A column's own collation might not tell "a" from "A".
   const fields = columns.map((column) => `${quoteName(column.name)} COLLATE BINARY AS ${quoteName(column.name)}`);
   const select = `SELECT ${[...(primaryKey.length > 0 ? [] : ['_rowid_ AS _seedbed_key']), ...fields].join(', ')} FROM`;
@@ -34,10 +34,7 @@ export function readChanges(database: Sqlite, image: Image, scratch: string, lim
         `SELECT name FROM pragma_table_list WHERE schema = 'before' AND type = 'table' EXCEPT SELECT name FROM pragma_table_list WHERE schema = 'main'`,
       )
       .all()
-      .map(({ name }): [string, RowChanges] => [
-        name as string,
-        { inserted: [], updated: [], deleted: [], schemaChanged: true },
-      ]);
+      .map(({ name }): [string, RowChanges] => [name as string, schemaChange()]);
     return toChanges([
       ...readTables(database).map((table): [string, RowChanges] => [table.label, compareTable(database, table, limit)]),
       ...dropped,

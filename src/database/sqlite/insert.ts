@@ -1,6 +1,7 @@
 import { types } from 'node:util';
-import { codeOf, messageOf, seedbedError } from '../../support/errors';
+import { codeOf, messageOf } from '../../support/errors';
 import type { Batch, Row } from '../engine';
+import { rowError } from '../row-error';
 import { quoteName, type Column, type ForeignKey } from '../schema';
 import { toJsonText } from '../values';
 import { readAll, type Sqlite, type Statement } from './driver';
@@ -35,11 +36,6 @@ function findOrphan(
     }
   }
   return undefined;
-}
-
-function rowError(batch: Batch, index: number, columns: string[], cause: string): Error {
-  const named = columns.length > 0 ? `, column ${columns.map((name) => `"${name}"`).join(' and ')}` : '';
-  return seedbedError(`${batch.locate(index)}${named}: ${cause}`);
 }
 
 function explain(database: Sqlite, batch: Batch, index: number, error: unknown): Error {

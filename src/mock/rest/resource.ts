@@ -3,7 +3,7 @@ import { findBridge } from '../../support/bridge';
 import { seedbedError } from '../../support/errors';
 import type { Loose } from '../../support/loose';
 import { isPlainObject, setOwn, tagOf } from '../../support/objects';
-import { follow, toEntity } from '../entities';
+import { follow, mapRows, toEntity } from '../entities';
 import type { Field } from '../fields';
 import { tableOf } from '../model';
 import { operationError, type StoredRow, type Table, type Values } from '../table';
@@ -52,12 +52,14 @@ function exampleOf(fields: Field[], body: Values, rows: unknown[]): Values {
 function modelResource(model: Model, table: Table): Resource {
   const byKey = (row: Values): Loose => ({ where: { [table.key]: { equals: row[table.key] } }, strict: true });
   const stored = (row: Values): StoredRow => table.get(row[table.key]) as StoredRow;
+  const revived = (body: Values): Values => {
+    const rows = table.all().map(({ values }) => values);
+    return reviveDates(body, exampleOf(table.fields, body, rows));
+  };
   const own: Resource['related'] = table.relations.map((relation) => {
     const target = table.targetOf(relation);
-    const read = (row: Values): Loose => {
-      const found = follow(table, stored(row), relation);
-      return Array.isArray(found) ? found.map((other) => toEntity(target, other)) : found && toEntity(target, found);
-    };
+    const read = (row: Values): Loose =>
+      mapRows(follow(table, stored(row), relation), (other) => toEntity(target, other));
     return { path: relation.path.replaceAll('.', '/'), key: target.key, read };
   });
   // /users/1/projects also works where only the project refers to its user.
@@ -80,29 +82,8 @@ function modelResource(model: Model, table: Table): Resource {
       model.findFirst({
         where: { [table.key]: { in: String(Number(id)) === id ? [id, Number(id)] : [id] } } as Loose,
       }) ?? undefined,
-    create: (body) =>
-      model.create(
-        reviveDates(
-          body,
-          exampleOf(
-            table.fields,
-            body,
-            table.all().map(({ values }) => values),
-          ),
-        ),
-      ),
-    update: (row, body) =>
-      model.update({
-        ...byKey(row),
-        data: reviveDates(
-          body,
-          exampleOf(
-            table.fields,
-            body,
-            table.all().map(({ values }) => values),
-          ),
-        ),
-      }),
+    create: (body) => model.create(revived(body)),
+    update: (row, body) => model.update({ ...byKey(row), data: revived(body) }),
     remove: (row) => model.delete(byKey(row)),
     related: [...own, ...reverse],
   };

@@ -1,0 +1,11 @@
+import { relative, resolve } from 'node:path';
+
+/** A path from the user's config, which may begin with Jest's `<rootDir>`. */
+export function resolveInput(rootDir: string, input: string): string {
+  return resolve(rootDir, input.replace(/^<rootDir>/, '.'));
+}
+
+/** With forward slashes, so that it reads the same on every system. */
+export function slashedRelative(from: string, to: string): string {
+  return relative(from, to).replaceAll('\\', '/');
+}
